@@ -134,9 +134,7 @@ pub fn to_move<'a>(items: impl IntoIterator<Item = &'a Item>) -> Vec<usize> {
 
 /// The host of a pasted URL. It is only to be offered: a realm is used byte for byte.
 pub fn suggest_realm(text: &str) -> Option<String> {
-    let with_scheme = format!("https://{}", text.trim());
-    let bare = || url::host(&with_scheme).filter(|host| text.contains('/') && host.contains('.'));
-    url::host(text).or_else(bare).map(str::to_lowercase)
+    url::host(text).filter(|_| text.contains('/')).map(str::to_lowercase)
 }
 
 /// A site's current recipe, the earlier ones, and those that a conflict holds.

@@ -24,6 +24,8 @@ const ALPHABET: &[u8; 94] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWX
 pub type SeedBytes = Zeroizing<[u8; SEED_BYTES]>;
 
 /// The two ways in which gokey has read a seed file. They give different passwords.
+///
+/// The `Default` is how a file of unknown origin is read. A new seed follows [`Gokey::NEW_SEEDS`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Gokey {
     /// As in Debian 12. It checks the passphrase but then takes zeros for the decrypted middle, so
@@ -34,6 +36,11 @@ pub enum Gokey {
     /// Version 0.2 and later, where the passphrase protects the file.
     #[serde(rename = "0.2")]
     V0_2,
+}
+
+impl Gokey {
+    /// What a new seed follows, unless the person asks for the other.
+    pub const NEW_SEEDS: Self = Self::V0_2;
 }
 
 /// A new seed file.

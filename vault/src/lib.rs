@@ -7,6 +7,7 @@
 #[cfg(feature = "transfer")]
 pub mod archive;
 pub mod calendar;
+mod compat;
 pub mod coordinates;
 pub mod derived;
 #[cfg(feature = "transfer")]
@@ -16,6 +17,7 @@ mod gokey;
 #[cfg(feature = "transfer")]
 pub mod import;
 pub mod item;
+mod letters;
 #[cfg(feature = "meter")]
 mod meter;
 pub mod search;

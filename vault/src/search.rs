@@ -1,9 +1,12 @@
 //! Finding items by what a person remembers of them. Case and accents do not matter, and passwords,
 //! TOTP secrets and the values of custom fields are never searched.
 
-use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::{Item, item, url};
+use crate::letters::caseless;
+pub use crate::letters::fold;
+use crate::url::{self, Address};
+use crate::{Item, item};
 
 /// Words that must all occur in an item.
 pub struct Query(Vec<String>);
@@ -34,32 +37,73 @@ pub fn searched_text(item: &Item) -> String {
 }
 
 /// The items that `name` most plainly means: those called exactly that; failing any, those called
-/// so in another case; then those with that host or realm; then all that match it as a query.
+/// so in another case; then those with that host or realm; then those called so but for accents;
+/// then all that match it as a query.
 pub fn find<'a>(items: impl IntoIterator<Item = &'a Item>, name: &str) -> Vec<usize> {
-    let (folded, query) = (fold(name.trim()), Query::new(name));
-    let is_site = |item: &Item| {
-        let hosts = item::list(item, "urls").into_iter().filter_map(url::host);
-        hosts.chain([item::realm(item)]).any(|site| fold(site) == folded)
-    };
-    let tests: [&dyn Fn(&Item) -> bool; 4] = [
-        &|item| item::name(item) == name,
-        &|item| fold(item::name(item)) == folded,
-        &is_site,
-        &|item| query.matches(item),
-    ];
-
+    let Some(name) = Name::new(name) else { return Vec::new() };
     let items: Vec<_> = items.into_iter().collect();
-    let passing = |test: &dyn Fn(&Item) -> bool| -> Vec<usize> {
-        (0..items.len()).filter(|&at| !folded.is_empty() && test(items[at])).collect()
-    };
-    tests.into_iter().map(passing).find(|found| !found.is_empty()).unwrap_or_default()
+    let fits: Vec<_> = items.iter().map(|item| name.fit(item)).collect();
+    let positions = 0..items.len();
+    match fits.iter().flatten().min() {
+        Some(&best) => positions.filter(|&at| fits[at] == Some(best)).collect(),
+        None => {
+            let query = Query::new(name.typed);
+            positions.filter(|&at| query.matches(items[at])).collect()
+        }
+    }
 }
 
-/// Text as it is compared and sorted: lower case, with no accents.
-pub fn fold(text: &str) -> String {
-    if text.is_ascii() {
-        return text.to_ascii_lowercase();
+/// Whether `name` is the item's whole name, host or realm, and not just some words in it.
+pub fn is_called(item: &Item, name: &str) -> bool {
+    Name::new(name).is_some_and(|name| name.fit(item).is_some())
+}
+
+/// How a name fits an item, closest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    Exact,
+    /// The same letters, which one keyboard composes and another does not.
+    Equivalent,
+    OtherCase,
+    Site,
+    OtherAccents,
+}
+
+/// A name in each spelling that is compared.
+struct Name<'a> {
+    typed: &'a str,
+    caseless: String,
+    folded: String,
+    /// Never folded: bücher.example and bucher.example have different owners.
+    host: String,
+}
+
+impl<'a> Name<'a> {
+    fn new(typed: &'a str) -> Option<Self> {
+        let typed = typed.trim();
+        let (caseless, folded) = (caseless(typed), fold(typed));
+        let as_address = Address::parse(typed).filter(|_| url::host(typed) == Some(typed));
+        let host = as_address.map_or_else(|| caseless.clone(), |address| address.host());
+        (!folded.trim().is_empty()).then_some(Self { typed, caseless, folded, host })
     }
-    let letters = text.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase);
-    letters.map(|c| if c == 'ς' { 'σ' } else { c }).collect()
+
+    fn fit(&self, item: &Item) -> Option<Fit> {
+        let own = item::name(item);
+        let is_site = || {
+            let mut addresses = item::list(item, "urls").into_iter().filter_map(Address::parse);
+            addresses.any(|address| address.host() == self.host)
+                || caseless(item::realm(item)) == self.caseless
+        };
+        if own == self.typed {
+            Some(Fit::Exact)
+        } else if own.nfc().eq(self.typed.nfc()) {
+            Some(Fit::Equivalent)
+        } else if caseless(own) == self.caseless {
+            Some(Fit::OtherCase)
+        } else if is_site() {
+            Some(Fit::Site)
+        } else {
+            (fold(own) == self.folded).then_some(Fit::OtherAccents)
+        }
+    }
 }

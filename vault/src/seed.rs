@@ -50,7 +50,7 @@ pub enum SeedError {
 }
 
 impl Seed {
-    /// A new random seed, as `gokey -t seed` makes one.
+    /// A new random seed, as `gokey -t seed` makes one. Pass [`Gokey::NEW_SEEDS`].
     pub fn create(passphrase: &str, gokey: Gokey) -> Result<Self, SeedError> {
         if passphrase.is_empty() || passphrase.contains('\0') {
             return Err(SeedError::NoPassphrase);
@@ -150,6 +150,11 @@ impl Seed {
 /// The fingerprint on a seed's item.
 pub fn fingerprint(seed: &Item) -> &str {
     item::text(seed, "fingerprint")
+}
+
+/// The gokey that a seed's item follows, unless it came raw.
+pub fn follows(seed: &Item) -> Option<Gokey> {
+    Gokey::deserialize(&seed.get("secret")?["gokey"]).ok()
 }
 
 /// The seed for new sites: the highest in rank, and of those the oldest. Every device agrees.

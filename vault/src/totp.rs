@@ -49,14 +49,8 @@ impl Totp {
             return Err(BadTotp::NotTimeBased);
         }
 
-        let query = rest.rsplit_once('?').map_or("", |(_, query)| query);
-        let parameter = |name: &str| {
-            let mut pairs = query.split(['&', '#']).filter_map(|pair| pair.split_once('='));
-            // A link copied out of HTML has `&amp;`, and must not lose its digits or period.
-            let is_it = |key: &str| key.trim_start_matches("amp;").eq_ignore_ascii_case(name);
-            let (_, value) = pairs.find(|(key, value)| is_it(key) && !value.is_empty())?;
-            Some(percent_decode_str(value).decode_utf8_lossy().to_uppercase())
-        };
+        let query = query(rest);
+        let parameter = |name| parameter(query, name);
         let number = |name, default, range: std::ops::RangeInclusive<u32>| {
             let number = parameter(name).map_or(Some(default), |value| value.parse().ok());
             number.filter(|number| range.contains(number))
@@ -89,6 +83,25 @@ impl Totp {
             period: self.period,
         }
     }
+}
+
+/// The query starts at the first `?`, and its values may hold more. But sites leave one unescaped
+/// in the label too, and where that hides the secret, the query starts at the last.
+fn query(link: &str) -> &str {
+    let mut queries = [link.split_once('?'), link.rsplit_once('?')].into_iter().flatten();
+    queries.find(|(_, query)| parameter(query, "secret").is_some()).map_or("", |(_, query)| query)
+}
+
+/// A parameter's value, in upper case.
+fn parameter(query: &str, name: &str) -> Option<Zeroizing<String>> {
+    let is_it = |key: &str| {
+        // The rest of a label may precede a name, and so may the `&amp;` of a link out of HTML.
+        let key = key.rsplit_once('?').map_or(key, |(_, key)| key);
+        key.trim_start_matches("amp;").eq_ignore_ascii_case(name)
+    };
+    let mut pairs = query.split(['&', '#']).filter_map(|pair| pair.split_once('='));
+    let (_, value) = pairs.find(|(key, value)| is_it(key) && !value.is_empty())?;
+    Some(Zeroizing::new(percent_decode_str(value).decode_utf8_lossy().to_uppercase()))
 }
 
 fn mac<M: Mac + KeyInit>(key: &[u8], message: &[u8]) -> Vec<u8> {

@@ -62,7 +62,7 @@ pub fn contents(item: JsValue) -> Answer {
         "tags": item::list(&item, "tags"),
         "fields": Value::from_iter(fields),
         "recipe": Recipe::of(&item).ok(),
-        "links": Value::from_iter(urls.iter().map(|url| url::link(url))),
+        "links": Value::from_iter(urls.iter().map(|url| Some(url::Address::parse(url)?.link()?.to_owned()))),
         "urls": urls,
         "history": item::history(&item),
     })))

@@ -65,7 +65,7 @@ pub fn survey_seeds(items: JsValue) -> Answer {
             "index": index,
             "name": rimfrost_vault::item::name(seed),
             "fingerprint": seed::fingerprint(seed),
-            "gokey": seed.get("secret").map(|secret| &secret["gokey"]),
+            "gokey": seed::follows(seed),
             "isDefault": Some(index) == default,
             "needsBackup": seed::needs_backup(seed),
             "inUse": seed::in_use(seed, &items),

@@ -116,7 +116,7 @@ impl Entry {
         item::set_list(&mut item, "urls", &urls);
         item::set_tags(&mut item, tags);
         if let (false, Some(url)) = (item.contains_key("title"), urls.first()) {
-            item::set_text(&mut item, "title", url::host(url).unwrap_or(url));
+            item::set_text(&mut item, "title", host_after_scheme(url).unwrap_or(url));
         }
         let signs_in =
             ["username", "password", "totp", "urls"].iter().any(|&key| item.contains_key(key));
@@ -146,10 +146,17 @@ fn comma_separated_urls(cell: &str) -> Vec<String> {
 fn starts_an_address(part: &str) -> bool {
     let bare = part.trim().split('/').next().unwrap_or("");
     let ending = bare.rsplit_once('.').map_or("", |(_, ending)| ending);
-    url::host(part).is_some()
+    host_after_scheme(part).is_some()
         || (ending.len() >= 2
             && ending.chars().all(char::is_alphabetic)
             && !bare.contains(['=', '&']))
+}
+
+/// An address with no scheme is its own title. Duplicates are known by their titles, so one file
+/// must always give the same.
+fn host_after_scheme(address: &str) -> Option<&str> {
+    let (scheme, _) = address.split_once("://")?;
+    url::host(address).filter(|_| !scheme.contains(['/', '?']))
 }
 
 fn yes_or_no(cell: &str) -> Option<bool> {

@@ -1,9 +1,8 @@
 use std::collections::HashMap;
 
-use proptest::prelude::*;
 use rimfrost_vault::generate::{self, BadOptions, PasswordOptions};
-use rimfrost_vault::search::{self, Query};
-use rimfrost_vault::{item, url};
+use rimfrost_vault::item;
+use rimfrost_vault::search::Query;
 use serde_json::{Value, json};
 
 #[test]
@@ -45,47 +44,6 @@ fn masking_hides_every_secret_and_search_finds_none() {
 }
 
 #[test]
-fn search_ignores_case_accents_and_word_order() {
-    let login = crate::item(json!({ "title": "Café Ås", "username": "ola", "tags": ["food"] }));
-    assert!(Query::new(" FOOD  cafe a\u{30a}s").matches(&login));
-    assert!(!Query::new("cafe tea").matches(&login));
-}
-
-#[test]
-fn a_name_finds_its_plainest_meaning() {
-    let items = [
-        json!({ "title": "Mail" }),
-        json!({ "title": "mail" }),
-        json!({ "title": "Work mail", "urls": ["https://post.example/"] }),
-        json!({ "title": "About post.example" }),
-    ]
-    .map(crate::item);
-    let cases: [(_, &[usize]); 5] =
-        [("mail", &[1]), ("MAIL", &[0, 1]), ("post.example", &[2]), ("post", &[2, 3]), (" ", &[])];
-    for (name, found) in cases {
-        assert_eq!(search::find(&items, name), found, "{name}");
-    }
-}
-
-#[test]
-fn only_http_and_https_become_links() {
-    assert_eq!(url::link(" HTTPS://example.com/a "), Some("HTTPS://example.com/a"));
-    assert_eq!(url::link("http://[::1]:80"), Some("http://[::1]:80"));
-    for text in [
-        "javascript:alert(1)",
-        "javascript://a/%0Aalert(1)",
-        "data:text/html,http://a",
-        "ftp://a",
-        "//a",
-        "a.com",
-        "http://",
-    ] {
-        assert_eq!(url::link(text), None, "{text}");
-    }
-    assert_eq!(url::host(r"https://a.example\@b.example/"), Some("a.example"));
-}
-
-#[test]
 fn generated_characters_are_evenly_spread() {
     let options =
         PasswordOptions { length: 200, upper: false, digits: false, symbols: false, lower: true };
@@ -121,15 +79,4 @@ fn the_generator_follows_its_options() {
     assert_eq!(generate::password(&none), Err(BadOptions::NoCharacters));
     assert_eq!(generate::password(&PasswordOptions { length: 3, ..none }), Err(BadOptions::Length));
     assert_eq!(generate::passphrase(2), Err(BadOptions::Words));
-}
-
-proptest! {
-    #![proptest_config(crate::seeded(500))]
-
-    #[test]
-    fn a_link_is_always_http_or_https(text in r"\s?(https?|javascript|\PC{0,3})[:/]{0,3}[a-z@:\[\]/\\é\n]{0,10}") {
-        if let Some(link) = url::link(&text) {
-            prop_assert!(link.starts_with("http://") || link.starts_with("https://"));
-        }
-    }
 }

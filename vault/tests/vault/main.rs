@@ -5,8 +5,10 @@ mod import_faults;
 mod import_formats;
 mod items;
 mod policy;
+mod search;
 mod seeds;
 mod totp;
+mod urls;
 
 use std::path::Path;
 

@@ -45,6 +45,14 @@ fn only_gokey_0_2_needs_the_passphrase_to_derive() {
 }
 
 #[test]
+fn the_file_of_a_new_seed_gives_nothing_without_its_passphrase() {
+    let made = Seed::create("frost", Gokey::NEW_SEEDS).unwrap();
+    let Backup::Gokey { file, .. } = made.backup() else { panic!() };
+    assert_ne!(made.raw(), [&file[..12], &[0; 228], &file[240..]].concat());
+    assert_eq!(seed::follows(&made.to_item("", [], 0).unwrap()), Some(Gokey::V0_2));
+}
+
+#[test]
 fn two_offline_devices_keep_both_seeds_and_agree_on_the_default() {
     let (here, there) = (stored(1, &[], 20), stored(2, &[], 10));
     let sites = [site_on(&here), site_on(&there)];

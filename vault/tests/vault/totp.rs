@@ -39,6 +39,22 @@ fn a_secret_is_read_as_people_copy_it() {
 }
 
 #[test]
+fn a_question_mark_in_a_label_or_a_parameter_changes_no_code() {
+    let links = [
+        format!("x?digits=8&issuer=Who?&secret={SECRET}"),
+        format!("x?secret={SECRET}&digits=8&issuer=Who?"),
+        format!("x?secret={SECRET}&image=https://a.example/?digits=6&digits=8"),
+        format!("x?digits=8&secret={SECRET}&image=https://a.example/?secret=AAAAAAAA"),
+        format!("Who?Me?digits=8&issuer=Who?&secret={SECRET}"),
+        format!("a?b=c?secret={SECRET}&digits=8"),
+    ];
+    for link in links {
+        let totp = Totp::parse(&format!("otpauth://totp/{link}")).unwrap();
+        assert_eq!(totp.code(59).digits, "94287082", "{link}");
+    }
+}
+
+#[test]
 fn the_countdown_follows_the_period() {
     let totp = Totp::parse(&format!("otpauth://totp/?secret={SECRET}&period=60")).unwrap();
     assert_eq!([60, 61, 119].map(|now| totp.code(now).remaining), [60, 59, 1]);
