@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 const SECOND: u64 = 1_000;
 const WINDOW: u64 = 15 * 60 * SECOND;
 const DAY: u64 = 24 * 60 * 60 * SECOND;
+/// How far two good clocks may differ, such as those of two replicas.
+const SKEW: u64 = 60 * SECOND;
 
 /// The failures that close a 15-minute window.
 pub const FAILURES_PER_WINDOW: usize = 5;
@@ -21,10 +23,11 @@ pub struct Failures(pub Vec<u64>);
 impl Failures {
     /// The whole seconds until the next try, or `None` when one may be made now.
     pub fn retry_after(&self, now: u64) -> Option<u64> {
-        let wait = self.wait_after_last();
-        // A clock that was set back must not lengthen the wait.
-        let waited = now.saturating_sub(*self.0.last()?);
-        (waited < wait).then(|| (wait - waited).div_ceil(SECOND))
+        // A failure from the future was timed by a wrong clock. It holds nobody back, but it still
+        // counts once another follows.
+        let last = self.0.last().filter(|&&last| last <= now.saturating_add(SKEW))?;
+        let left = last.saturating_add(self.wait_after_last()).saturating_sub(now);
+        (left > 0).then(|| left.div_ceil(SECOND))
     }
 
     /// Counts a failure.

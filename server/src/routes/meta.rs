@@ -6,7 +6,7 @@ use axum::Router;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
-use rimfrost_shared::wire::{Problem, ServerInfo};
+use rimfrost_shared::wire::{About, Problem};
 use utoipa::OpenApi;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{self, Content, Ref, ResponseBuilder, Server};
@@ -16,17 +16,14 @@ use super::json::Json;
 use super::{App, Routes, Site, guarded, ordinary, problem};
 use crate::rules::{Refusal, Result};
 
-/// The version, and what a sign-up needs.
+/// The version, the features, and what a sign-up needs.
 #[utoipa::path(
     get, path = "/api/server", security(()),
-    responses((status = 200, body = ServerInfo))
+    responses((status = 200, body = About))
 )]
-pub async fn server(State(site): App) -> Json<ServerInfo> {
-    Json(ServerInfo {
-        version: env!("CARGO_PKG_VERSION").to_owned(),
-        signups: site.rules.policy.signups,
-        require_password_classes: site.rules.policy.require_password_classes,
-    })
+pub async fn server(State(site): App) -> Json<About> {
+    let policy = &site.rules.policy;
+    Json(About::new(policy.signups, policy.require_password_classes, &[]))
 }
 
 /// 200 while the database answers.

@@ -27,7 +27,8 @@ impl Chain {
         Self(Sha256::new().chain_update(self.0).chain_update(commit.0).finalize().into())
     }
 
-    /// Its first 80 bits as four groups of four, to compare between devices.
+    /// Its first 80 bits as four groups of four. The server can compute these, so show people
+    /// [`Keyring::fingerprint`](super::Keyring::fingerprint) instead.
     pub fn fingerprint(&self) -> String {
         spell(&self.0[..10])
     }

@@ -2,7 +2,8 @@ use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 use zeroize::Zeroizing;
 
-use super::schedule::{DIGEST, HEAD, Key, RECORD};
+use super::recovery_code::spell;
+use super::schedule::{self, DIGEST, FINGERPRINT, HEAD, Key, RECORD};
 use super::{Chain, DataKey, Digest, DoesNotOpen, Vouched};
 use crate::wire::{Head, Record};
 use crate::{Ciphertext, RecordId, limits};
@@ -68,6 +69,18 @@ impl Keyring {
         let aad = head_aad(&self.current, seq, epoch);
         let (nonce, sealed) = self.current.derive(HEAD).seal(&aad, &Zeroizing::new(parts.concat()));
         Head { seq, epoch, nonce, ciphertext: Ciphertext(sealed) }
+    }
+
+    /// Four groups of four that are the same on two devices only if they have the same key, history
+    /// and records.
+    pub fn fingerprint(&self, vouched: &Vouched) -> String {
+        let (seq, epoch) = (vouched.seq.to_be_bytes(), self.current.epoch().to_be_bytes());
+        let state =
+            [&self.current.account().0[..], &seq, &epoch, &vouched.chain.0, &vouched.digest.0];
+        spell(
+            &schedule::derive(&self.current.dek.0, FINGERPRINT, &Zeroizing::new(state.concat())).0
+                [..10],
+        )
     }
 
     /// Seals `text` under the current key, padded with spaces to a multiple of 256 bytes.

@@ -17,6 +17,7 @@ pub(super) const WRAP_RECOVERY: Label = Label("rimfrost/1/wrap/recovery");
 pub(super) const RECORD: Label = Label("rimfrost/1/record");
 pub(super) const HEAD: Label = Label("rimfrost/1/head");
 pub(super) const DIGEST: Label = Label("rimfrost/1/digest");
+pub(super) const FINGERPRINT: Label = Label("rimfrost/1/fingerprint");
 // What these make never leaves the device.
 pub(super) const LOCAL: Label = Label("rimfrost/1/local");
 pub(super) const LOCAL_KEY: Label = Label("rimfrost/1/local/key");

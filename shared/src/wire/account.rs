@@ -1,4 +1,4 @@
-//! `/api/server` and `/api/account/*`. Times are Unix seconds.
+//! `/api/account/*`. Times are Unix seconds.
 
 use super::{Challenge, Proof};
 use crate::{AccountId, Salt, SecretText};
@@ -13,7 +13,7 @@ wire! {
         Closed,
     }
 
-    /// `GET /api/server`, which needs no session.
+    /// The part of [`About`](super::About) that the first release had.
     pub struct ServerInfo {
         pub version: String,
         pub signups: Signups,

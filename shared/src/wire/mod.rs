@@ -9,12 +9,14 @@ macro_rules! wire {
     )*};
 }
 
+mod about;
 mod account;
 mod auth;
 mod board;
 mod problem;
 mod sync;
 
+pub use about::*;
 pub use account::*;
 pub use auth::*;
 pub use board::*;

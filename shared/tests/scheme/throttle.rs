@@ -29,8 +29,17 @@ fn the_fifth_failure_waits_sixteen_seconds_at_least() {
 }
 
 #[test]
-fn a_clock_set_back_does_not_lengthen_the_wait() {
-    assert_eq!(Failures(vec![9_000_000]).retry_after(0), Some(1));
+fn a_clock_that_was_ahead_locks_nobody_out_and_forgives_nothing() {
+    let (now, day) = (1_000_000, 24 * 60 * 60 * 1000);
+    let mut failures = Failures(vec![now + day; 9]);
+    assert_eq!(failures.retry_after(now), None);
+    failures.record(now);
+    assert_eq!(failures.retry_after(now), Some(day / 1000));
+}
+
+#[test]
+fn a_clock_that_is_slightly_behind_still_waits() {
+    assert_eq!(Failures(vec![9_000]).retry_after(0), Some(10));
 }
 
 proptest! {
