@@ -6,23 +6,24 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::future::{Either, select};
 use rimfrost_shared::wire::{
-    ACCOUNT_HEADER, Challenge, ChallengeRequest, Code, Head, Problem, Pull, RecoveryChallenge,
-    SessionTokens,
+    ACCOUNT_HEADER, About, Challenge, ChallengeRequest, Code, Head, Problem, Pull,
+    RecoveryChallenge, SessionTokens,
 };
 use rimfrost_shared::{AccountId, limits};
 use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use zeroize::Zeroizing;
 
-use crate::platform::{Body, Platform, Request, Unreachable};
+use crate::platform::{Body, Clock, Platform, Request, Response, Unreachable};
 use crate::{AlarmKind, Error, Result};
 
 /// How long the server may stay silent. It is several of an event stream's keep-alives.
 const SILENCE: Duration = Duration::from_secs(60);
-/// The slowest upload that is waited for, in bytes a second.
-const SLOWEST_UPLOAD: u64 = 8 * 1024;
+/// The slowest transfer that is waited for, in bytes a second.
+const SLOWEST: u64 = 8 * 1024;
 /// Room for a page of records and some millions of commit ids.
-const LONGEST_ANSWER: usize = 32 * limits::PAGE_BYTES;
+const LONGEST_PAGE: usize = 32 * limits::PAGE_BYTES;
+const LONGEST_ANSWER: usize = 2 * limits::PAGE_BYTES;
 
 /// The server, as a stranger or as the holder of one account's session.
 #[derive(Clone, Copy)]
@@ -32,6 +33,12 @@ pub struct Api<'a> {
 }
 
 impl Api<'_> {
+    pub async fn about(self) -> Result<About> {
+        let answer = self.open("GET", "api/server", None).await?;
+        let json = self.read_all(answer.body, limits::BODY_BYTES).await?;
+        serde_json::from_slice(&json).map_err(|_| not_rimfrost(answer.status))
+    }
+
     pub async fn challenge(self, email: &str) -> Result<Challenge> {
         self.post("api/auth/challenge", &ChallengeRequest { email: email.to_owned() }).await
     }
@@ -47,35 +54,38 @@ impl Api<'_> {
     }
 
     pub async fn get<T: DeserializeOwned>(self, path: &str) -> Result<T> {
-        parse(&self.call("GET", path, None).await?)
+        self.read(self.open("GET", path, None).await?, LONGEST_ANSWER).await
+    }
+
+    pub async fn get_page<T: DeserializeOwned>(self, path: &str) -> Result<T> {
+        self.read(self.open("GET", path, None).await?, LONGEST_PAGE).await
     }
 
     pub async fn post<T: DeserializeOwned>(self, path: &str, body: &impl Serialize) -> Result<T> {
-        parse(&self.call("POST", path, Some(to_json(body))).await?)
+        self.read(self.open("POST", path, Some(to_json(body))).await?, LONGEST_ANSWER).await
     }
 
     /// Posts to a route that answers 204.
     pub async fn tell(self, path: &str, body: &impl Serialize) -> Result<()> {
-        let answer = self.call("POST", path, Some(to_json(body))).await?;
-        if answer.is_empty() { Ok(()) } else { Err(AlarmKind::Malformed.into()) }
+        self.call("POST", path, Some(to_json(body))).await
     }
 
-    pub async fn call(
-        self,
-        method: &'static str,
-        path: &str,
-        body: Option<Vec<u8>>,
-    ) -> Result<Vec<u8>> {
-        self.read_all(self.open(method, path, body).await?).await
+    /// Calls a route that answers 204.
+    pub async fn call(self, method: &'static str, path: &str, body: Option<Vec<u8>>) -> Result<()> {
+        let Response { status, body, .. } = self.open(method, path, body).await?;
+        if status == 204 {
+            return Ok(());
+        }
+        Err(self.make_sense_of(status, &self.read_all(body, LONGEST_ANSWER).await?).await)
     }
 
-    /// Sends a request, and returns the body of a successful answer unread.
+    /// Sends a request, and returns a successful answer unread.
     pub async fn open(
         self,
         method: &'static str,
         path: &str,
         body: Option<Vec<u8>>,
-    ) -> Result<Body> {
+    ) -> Result<Response> {
         let mut headers = Vec::new();
         if body.is_some() {
             headers.push(("content-type", "application/json".to_owned()));
@@ -86,13 +96,14 @@ impl Api<'_> {
                 headers.push(("authorization", format!("Bearer {}", token.expose())));
             }
         }
-        let upload = Duration::from_secs(body.as_ref().map_or(0, Vec::len) as u64 / SLOWEST_UPLOAD);
+        let upload = Duration::from_secs(body.as_ref().map_or(0, Vec::len) as u64 / SLOWEST);
         let request = Request { method, path: path.to_owned(), headers, body };
         let answer = self.within(SILENCE + upload, self.platform.transport.send(request)).await??;
         if (200..300).contains(&answer.status) {
-            return Ok(answer.body);
+            return Ok(answer);
         }
-        let problem = parse(&self.read_all(answer.body).await?).ok();
+        let problem =
+            serde_json::from_slice(&self.read_all(answer.body, LONGEST_ANSWER).await?).ok();
         Err(refusal(answer.status, problem, answer.retry_after))
     }
 
@@ -106,12 +117,36 @@ impl Api<'_> {
         Ok(stored.and_then(|json| serde_json::from_slice(&json).ok()).unwrap_or_default())
     }
 
-    async fn read_all(self, mut body: Body) -> Result<Vec<u8>> {
-        let mut all = Vec::new();
-        while let Some(chunk) = self.next_chunk(&mut body).await? {
-            if all.len() + chunk.len() > LONGEST_ANSWER {
-                return Err(AlarmKind::Malformed.into());
+    async fn read<T: DeserializeOwned>(self, answer: Response, limit: usize) -> Result<T> {
+        let json = self.read_all(answer.body, limit).await?;
+        match serde_json::from_slice(&json) {
+            Ok(value) => Ok(value),
+            Err(error) if error.to_string().starts_with("unknown variant") => {
+                Err(Error::UpdateNeeded)
             }
+            Err(_) => Err(self.make_sense_of(answer.status, &json).await),
+        }
+    }
+
+    /// An answer that does not fit is an alarm only if a Rimfrost no newer than this one gave it.
+    async fn make_sense_of(self, status: u16, answer: &[u8]) -> Error {
+        if serde_json::from_slice::<IgnoredAny>(answer).is_err() {
+            return not_rimfrost(status);
+        }
+        match self.about().await {
+            Ok(about) if about.is_newer() => Error::UpdateNeeded,
+            Ok(_) => AlarmKind::Malformed.into(),
+            Err(error) => error,
+        }
+    }
+
+    async fn read_all(self, mut body: Body, limit: usize) -> Result<Vec<u8>> {
+        let (mut all, mut pace) = (Vec::new(), Pace::new(&*self.platform.clock));
+        while let Some(chunk) = self.next_chunk(&mut body).await? {
+            if all.len() + chunk.len() > limit {
+                return Err(Unreachable("its answer is far too long".to_owned()).into());
+            }
+            pace.count(chunk.len())?;
             all.extend_from_slice(&chunk);
         }
         Ok(all)
@@ -122,6 +157,28 @@ impl Api<'_> {
             Either::Left((done, _)) => Ok(done),
             Either::Right(_) => Err(Unreachable("it did not answer in time".to_owned()).into()),
         }
+    }
+}
+
+/// Gives up on a download that trickles, which the limit on silence alone would wait for.
+pub struct Pace<'a> {
+    clock: &'a dyn Clock,
+    started: u64,
+    bytes: u64,
+}
+
+impl<'a> Pace<'a> {
+    pub fn new(clock: &'a dyn Clock) -> Self {
+        Self { clock, started: clock.now(), bytes: 0 }
+    }
+
+    pub fn count(&mut self, bytes: usize) -> Result<(), Unreachable> {
+        self.bytes += bytes as u64;
+        let taken = Duration::from_millis(self.clock.now().saturating_sub(self.started));
+        if taken > SILENCE + Duration::from_secs(self.bytes / SLOWEST) {
+            return Err(Unreachable("its answer comes too slowly".to_owned()));
+        }
+        Ok(())
     }
 }
 
@@ -170,10 +227,6 @@ pub fn to_json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("the engine's own types are valid JSON")
 }
 
-fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
-    serde_json::from_slice(json).map_err(|_| AlarmKind::Malformed.into())
-}
-
 fn refusal(status: u16, problem: Option<Problem>, retry_after: Option<u64>) -> Error {
     if status == 429 {
         return Error::Throttled { retry_after: retry_after.unwrap_or(1) };
@@ -198,5 +251,9 @@ fn refusal_by_proxy(status: u16) -> Error {
         let detail = "A proxy refused the upload. Ask the operator to allow bodies of 8 MiB.";
         return Error::Refused { code: Code::TooLarge, detail: detail.to_owned() };
     }
+    not_rimfrost(status)
+}
+
+fn not_rimfrost(status: u16) -> Error {
     Unreachable(format!("something other than Rimfrost answered, with status {status}")).into()
 }

@@ -84,6 +84,11 @@ pub enum Error {
         "The server is back on an earlier key. Repair needs the password and a new recovery code."
     )]
     RotationNeeded,
+    #[error(
+        "The server is newer than this program, and sent something that it cannot read. Update \
+         Rimfrost here; nothing was changed."
+    )]
+    UpdateNeeded,
 }
 
 impl Error {
@@ -110,6 +115,7 @@ impl Error {
             Self::Unsettled => "unsettled",
             Self::ServerMisbehaved(_) => "server_misbehaved",
             Self::RotationNeeded => "rotation_needed",
+            Self::UpdateNeeded => "update_needed",
             Self::Refused { code, .. } => match code {
                 Code::BadRequest => "invalid_input",
                 Code::NotFound => "not_found",
@@ -130,7 +136,7 @@ impl Error {
 
     /// Whether the request may have taken effect all the same.
     pub(crate) fn leaves_doubt(&self) -> bool {
-        matches!(self, Self::Offline(_) | Self::ServerMisbehaved(_))
+        matches!(self, Self::Offline(_) | Self::ServerMisbehaved(_) | Self::UpdateNeeded)
             || self.is(Code::Internal)
             || self.is(Code::Timeout)
     }
@@ -188,7 +194,12 @@ pub enum AlarmKind {
     HeadUnreadable,
     #[error(
         "The server's answer breaks the protocol, or names an unsafe key-derivation cost. Nothing \
-         here was changed. Check the address, and that no network sign-in page is in the way."
+         here was changed. Check the address, and tell the operator."
     )]
     Malformed,
+    #[error(
+        "The server said that it made the change, but its own answers show that it did not. Keep \
+         the earlier password and recovery code as well as the new, and tell the operator."
+    )]
+    ChangeDropped,
 }

@@ -41,11 +41,11 @@ pub mod platform;
 mod replica;
 mod stretch;
 
-pub use account::{Account, Connection, Event, Status};
+pub use account::{Account, Connection, Doubts, Event, Status};
 pub use client::{Client, Credentials, Retention, SignUp};
 pub use error::{Alarm, AlarmKind, Error, Result};
 pub use item::Item;
-pub use local::{Notice, Profile};
+pub use local::{Checkpoint, Notice, Profile};
 pub use rimfrost_shared::keys::{Password, RecoveryCode};
 pub use rimfrost_shared::{AccountId, Cost, RecordId, wire};
 

@@ -11,6 +11,7 @@ use crate::{Error, Item, Result};
 
 impl Account {
     /// The items of one kind or of all, those in the trash included, in the order of their ids.
+    /// They are all that there is only if [`Status::complete`](crate::Status::complete) says so.
     pub async fn list(&self, kind: Option<&str>) -> Vec<Item> {
         let mut items = Vec::new();
         let local = self.local().await;
@@ -57,29 +58,45 @@ impl Account {
     pub async fn update(&self, seen: &Item, data: &impl Serialize) -> Result<RecordId> {
         let (base, mut wanted) = (Document::from_item(seen), Document::from_data(data)?);
         wanted.trashed = base.trashed;
-        wanted.conflicts.clone_from(&base.conflicts);
-        // Typing one of the other values is choosing it.
-        wanted.conflicts.retain(|name, others| {
-            others.retain(|other| wanted.fields.get(name) != Some(other));
-            !others.is_empty()
-        });
+        wanted.settle_typed(&base, self.seconds());
         self.save(|replica| replica.plan_update(seen.id, base.clone(), wanted.clone())).await
     }
 
-    /// Settles the conflict that `seen` shows in a field. Null clears the field.
+    /// Settles the conflict that `seen` shows in a field. Null clears the field. In a login, a note
+    /// or a derived password, the values that are not chosen go to its `history`.
     pub async fn resolve(&self, seen: &Item, field: &str, value: &Value) -> Result<()> {
-        let base = Document::from_item(seen);
+        let base = conflict_in(seen, field)?;
         let mut wanted = base.clone();
-        if wanted.conflicts.remove(field).is_none() {
-            return Err(Error::InvalidItem("that field has no conflict to settle".to_owned()));
-        }
-        match value {
-            Value::Null => wanted.fields.remove(field),
-            value => wanted.fields.insert(field.to_owned(), Field::new(value)),
-        };
+        wanted.choose(field, (!value.is_null()).then(|| Field::new(value)), self.seconds());
         self.save(|replica| replica.plan_update(seen.id, base.clone(), wanted.clone()))
             .await
             .map(drop)
+    }
+
+    /// Undoes a [`resolve`](Self::resolve), given the item as that call was given it.
+    pub async fn reopen(&self, before: &Item, field: &str) -> Result<()> {
+        let conflicted = conflict_in(before, field)?;
+        self.save(|replica| {
+            let current = replica.document(before.id).ok().filter(|current| !current.deleted);
+            let current = current.ok_or(Error::NotFound)?;
+            let mut wanted = current.clone();
+            wanted.reopen(field, &conflicted);
+            replica.plan_update(before.id, current, wanted)
+        })
+        .await
+        .map(drop)
+    }
+
+    /// The items with an edit, or a deletion, that the server does not have.
+    pub async fn unsent(&self) -> Vec<RecordId> {
+        self.local().await.replica().waiting_ids().collect()
+    }
+
+    /// Gives up the unsent edits of these items. Each goes back to what the server last had, and one
+    /// that it never had is gone.
+    pub async fn discard(&self, ids: &[RecordId]) -> Result<()> {
+        self.refresh().await?;
+        self.save(|replica| Ok(((), replica.plan_discard(ids)))).await
     }
 
     /// Moves an item to the trash.
@@ -114,12 +131,23 @@ impl Account {
         self.local().await.replica().draft(name).map(str::to_owned)
     }
 
+    fn seconds(&self) -> u64 {
+        self.0.client.platform.clock.now() / 1000
+    }
+
     async fn save<T>(&self, plan: impl Fn(&Replica) -> Result<(T, Vec<Change>)>) -> Result<T> {
         let as_step = |(result, changes): (T, Vec<Change>)| (result, changes.into());
         let result = self.local().await.edit(|local| plan(local.replica()).map(as_step)).await?;
         self.0.bell.ring();
         Ok(result)
     }
+}
+
+fn conflict_in(item: &Item, field: &str) -> Result<Document> {
+    if !item.conflicts.contains_key(field) {
+        return Err(Error::InvalidItem("that field has no conflict to settle".to_owned()));
+    }
+    Ok(Document::from_item(item))
 }
 
 fn of_kind<'a>(

@@ -9,10 +9,11 @@ use rimfrost_shared::{CommitId, Cost, Salt};
 use serde::Serialize;
 
 use super::Account;
-use crate::api::deliver;
+use super::sync::Position;
+use crate::api::{Delivery, deliver};
 use crate::local::{HeldKey, Unsettled};
 use crate::stretch::{self, NewWrap};
-use crate::{Credentials, Error, Notice, Result};
+use crate::{AlarmKind, Credentials, Error, Notice, Result};
 
 /// After this many milliseconds, a request that has not landed never will.
 const IN_FLIGHT: u64 = 10 * 60 * 1000;
@@ -63,30 +64,37 @@ impl Account {
         let rotation = self.prepare_rotation(&self.key().await, credentials, code).await?;
         loop {
             self.pull().await?;
-            let (parent, request) = {
+            let (position, request) = {
                 let local = self.local().await;
-                let accepted = local.replica().accepted().filter(|_| local.replica().is_complete());
+                let accepted = local.replica().accepted().filter(|_| local.is_current());
                 let Some(accepted) = accepted else { continue };
                 let from = (&accepted.head, &accepted.keyring, &accepted.vouched);
-                (accepted.head.clone(), rotation.request(from, local.replica().records())?)
+                (Position::of(&local), rotation.request(from, local.replica().records())?)
             };
             match self.send_rotation(&rotation, &request).await {
-                Err(error) if error.is(Code::Stale) => self.pull_past(&parent).await?,
+                Err(error) if error.is(Code::Stale) => self.pull_past(&position).await?,
                 outcome => break outcome?,
             }
         }
-        // The key has changed whatever happens now; a later sync can do this as well.
+        // The server has shown the new head, so a later sync can do this as well.
         let followed = self.pull().await;
-        let _ = self.report(turn, followed);
         self.0.bell.ring();
-        Ok(())
+        match self.report(turn, followed) {
+            Err(Error::ServerMisbehaved(alarm)) if alarm.kind == AlarmKind::RolledBack => {
+                Err(AlarmKind::ChangeDropped.into())
+            }
+            _ => Ok(()),
+        }
     }
 
-    /// Derives fresh proof of the password, and tells its cost.
+    /// Derives fresh proof of the password, and tells its cost: that of the wrap which opened, since
+    /// any other is only the server's word.
     pub(super) async fn prove(&self, credentials: Credentials<'_>) -> Result<(Proof, Cost)> {
-        let challenge = self.info().await?.challenge;
+        let known = self.local().await.profile().newest_wrap().challenge;
+        let named = self.info().await?.challenge;
+        let challenge = if named.auth_salt == known.auth_salt { known } else { named };
         let auth = self.kdf().run(&credentials.password.auth_job(&challenge)).await?;
-        Ok((credentials.proof(auth.auth_verifier()), challenge.kdf))
+        Ok((credentials.proof(auth.auth_verifier()), known.kdf))
     }
 
     pub(super) async fn prepare_rotation(
@@ -126,16 +134,28 @@ impl Account {
             .edit_profile(|profile, _| profile.unsettled = Some(change.clone()))
             .await?;
 
-        let delivered =
-            deliver(|| self.api().tell(path, request), || self.has_landed(&change)).await;
+        let sent = deliver(|| self.api().tell(path, request), || self.has_landed(&change)).await;
+        let delivered = match sent {
+            Ok(Delivery::Answered(())) => self.confirm_change(&change).await,
+            other => other.map(drop),
+        };
         let mut local = self.local().await;
         // Should this write fail, `unsettled` stays, and the next sync comes to the same end.
         let _ = match &delivered {
-            Ok(_) => local.edit_profile(|profile, own| profile.land(own, &change)).await,
-            Err(Error::Unsettled) => Ok(()),
+            Ok(()) => local.edit_profile(|profile, own| profile.land(own, &change)).await,
+            Err(error) if *error == Error::Unsettled || error.leaves_doubt() => Ok(()),
             Err(_) => local.edit_profile(|profile, _| profile.abandon(&change)).await,
         };
-        delivered.map(drop)
+        delivered
+    }
+
+    /// Holds the server to its acknowledgement.
+    async fn confirm_change(&self, change: &Unsettled) -> Result<()> {
+        match self.has_landed(change).await {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(AlarmKind::ChangeDropped.into()),
+            Err(_) => Err(Error::Unsettled),
+        }
     }
 
     /// Finds out what became of a change whose answer never came, and leaves a notice.
@@ -145,7 +165,11 @@ impl Account {
         let Some(change) = local.profile().unsettled.clone() else { return Ok(()) };
         drop(local);
 
-        let landed = self.has_landed(&change).await?;
+        let landed = match self.has_landed(&change).await {
+            // Signing in comes first, and what follows here will say so.
+            Err(Error::SignedOut | Error::Unsettled) => return Ok(()),
+            outcome => outcome?,
+        };
         let is_over = self.0.client.platform.clock.now().abs_diff(change.sent_at) > IN_FLIGHT;
         let mut local = self.local().await;
         local
@@ -167,13 +191,28 @@ impl Account {
     }
 
     async fn has_landed(&self, change: &Unsettled) -> Result<bool> {
-        let (api, email) = (self.0.client.api(), self.profile().await.email);
-        // The code comes first: a password changed since does not take it away.
-        Ok(match (change.rec_salt, &change.password) {
-            (Some(salt), _) => api.recovery_challenge(&email).await?.rec_salt == salt,
-            (None, Some(held)) => api.challenge(&email).await? == held.wrap.challenge,
-            (None, None) => false,
-        })
+        if let Some(key) = change.rotates_to(&self.key().await) {
+            return self.has_head_under(&key).await;
+        }
+        let (challenge, rec_salt) = match self.info().await {
+            Err(Error::SignedOut) => {
+                let (api, email) = (self.0.client.api(), self.profile().await.email);
+                (api.challenge(&email).await?, api.recovery_challenge(&email).await?.rec_salt)
+            }
+            info => info.map(|info| (info.challenge, info.rec_salt))?,
+        };
+        let has_password = |held: &HeldKey| held.wrap.challenge.auth_salt == challenge.auth_salt;
+        Ok(change.rec_salt == Some(rec_salt) || change.password.as_ref().is_some_and(has_password))
+    }
+
+    /// A salt can be echoed, so only a head shows that a rotation has landed.
+    async fn has_head_under(&self, key: &DataKey) -> Result<bool> {
+        let head = self.api().head().await?;
+        if head.epoch <= key.epoch() {
+            return Ok(Keyring::open_head(key, &head).is_ok());
+        }
+        let (later, _) = self.local().await.open_head(&head).ok_or(Error::Unsettled)?;
+        Ok(later.retired().iter().any(|retired| retired.id() == key.id()))
     }
 
     /// Compares the server's salts with those that this device saw replaced.
@@ -184,10 +223,10 @@ impl Account {
         local
             .edit_profile(|profile, _| {
                 // An answer from before another tab's change would look like an undone one.
-                if *profile == before {
+                if profile.has_the_keys_of(&before) {
                     profile.auth_salts.saw(challenge.auth_salt);
                     profile.rec_salts.saw(rec_salt);
-                    (profile.email, profile.handle) = (email.clone(), handle.clone());
+                    profile.rename(&email, &handle);
                 }
             })
             .await

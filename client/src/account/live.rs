@@ -51,7 +51,7 @@ impl Account {
 
     async fn follow(&self) -> Result<Infallible> {
         self.sync_if_possible().await?;
-        let mut body = self.api().open("GET", "api/sync/events", None).await?;
+        let mut body = self.api().open("GET", "api/sync/events", None).await?.body;
         let mut reader = EventReader::default();
         loop {
             let is_news = match select(

@@ -38,7 +38,7 @@ impl Account {
     /// Signs a device out.
     pub async fn revoke_session(&self, id: &str) -> Result<()> {
         let id: String = form_urlencoded::byte_serialize(id.as_bytes()).collect();
-        self.api().call("DELETE", &format!("api/account/sessions/{id}"), None).await.map(drop)
+        self.api().call("DELETE", &format!("api/account/sessions/{id}"), None).await
     }
 
     /// Recent sign-ins, failures and changes, newest first.

@@ -1,5 +1,6 @@
 //! An unlocked account. Each file here adds one group of its calls.
 
+mod fetch;
 mod items;
 mod keys;
 mod live;
@@ -12,6 +13,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use futures_util::lock::{Mutex, MutexGuard};
+pub use repair::Doubts;
 use rimfrost_shared::{AccountId, CommitId};
 pub use status::{Connection, Event, Status};
 
@@ -19,7 +21,7 @@ use self::live::Bell;
 use self::status::Reporter;
 use crate::api::Api;
 use crate::local::Local;
-use crate::{Client, Profile};
+use crate::{Checkpoint, Client, Profile, Result};
 
 /// An unlocked account. Its clones share their state, and the keys are wiped with the last of them.
 #[derive(Clone)]
@@ -41,7 +43,7 @@ struct Shared {
 struct Turn {
     /// Its salts were compared with this device's since the last failure.
     salts_checked: bool,
-    /// The commits sent from here since the last that was acknowledged.
+    /// The attempts stored from here since the last commit that landed.
     sent: Vec<CommitId>,
 }
 
@@ -65,6 +67,26 @@ impl Account {
     /// Its email, handle and cost, as this device last saw them.
     pub async fn profile(&self) -> Profile {
         self.local().await.profile().public()
+    }
+
+    /// The last head that this device accepted. Keep it somewhere lasting if the store is not.
+    pub async fn checkpoint(&self) -> Option<Checkpoint> {
+        self.local().await.checkpoint()
+    }
+
+    /// Holds the server to a [`checkpoint`](Self::checkpoint). Call it before the first sync.
+    pub async fn remember(&self, checkpoint: &Checkpoint) -> Result<()> {
+        self.local().await.remember(checkpoint)
+    }
+
+    /// Writes this device's copy anew from memory, unsent edits and all.
+    ///
+    /// It is the cure for [`Error::Locked`](crate::Error::Locked) when nobody signed out, as when a
+    /// browser evicts its storage. The engine cannot tell the two apart, so it never does this unasked.
+    pub async fn store_again(&self) -> Result<()> {
+        self.local().await.store_again(self.0.client.platform.clock.now()).await?;
+        self.0.bell.ring();
+        Ok(())
     }
 
     fn api(&self) -> Api<'_> {

@@ -24,8 +24,13 @@ pub struct Status {
     pub unreadable: Vec<RecordId>,
     /// The number of commits that this device has seen.
     pub seq: u64,
-    /// The same on all devices that have seen the same history. Empty before the first sync.
+    /// The same on all devices with the same key, history and records. Empty before the first sync.
     pub fingerprint: String,
+    /// Whether this device has every record of the last head that it accepted. Until a sync makes it
+    /// so, a list may lack items.
+    pub complete: bool,
+    /// The items, outside the trash, that wait for someone to choose between values.
+    pub conflicts: Vec<RecordId>,
     /// Set until a pull verifies or a repair is made. Edits wait meanwhile.
     pub alarm: Option<Alarm>,
     /// Why the last sync stopped short, other than the network: a full account or disk, say.
@@ -64,14 +69,16 @@ impl Account {
     pub async fn status(&self) -> Status {
         let local = self.local().await;
         let (replica, link) = (local.replica(), self.0.reporter.link());
-        let vouched = replica.accepted().map(|accepted| &accepted.vouched);
+        let fingerprint = replica.accepted().map(|it| it.keyring.fingerprint(&it.vouched));
         Status {
             connection: link.connection,
             waiting: replica.waiting(),
             resealing: replica.resealing(),
             unreadable: replica.unreadable().collect(),
-            seq: vouched.map_or(0, |vouched| vouched.seq),
-            fingerprint: vouched.map(|vouched| vouched.chain.fingerprint()).unwrap_or_default(),
+            seq: replica.head().map_or(0, |head| head.seq),
+            fingerprint: fingerprint.unwrap_or_default(),
+            complete: replica.is_complete(),
+            conflicts: replica.conflicted().collect(),
             alarm: link.alarm,
             problem: link.problem,
             notices: local.profile().all_notices(),

@@ -1,16 +1,26 @@
 //! One round of sync: pull, verify, merge, and push until nothing waits.
 
-use std::collections::HashMap;
-
 use rimfrost_shared::limits;
-use rimfrost_shared::wire::{Code, Head, Pull, Push, Seq};
+use rimfrost_shared::wire::{Code, Head, Push, Seq};
 
 use super::{Account, LocalGuard, Turn};
-use crate::api::with_query;
-use crate::local::Step;
+use crate::local::{Link, Local, Step};
 use crate::platform::Written;
 use crate::replica::{Change, Commit, Pulled};
 use crate::{Alarm, AlarmKind, Error, Result};
+
+/// Where the device stood when it asked. If another tab moves it, the answer proves nothing.
+#[derive(Clone, PartialEq)]
+pub(super) struct Position {
+    head: Option<Head>,
+    keys_left: usize,
+}
+
+impl Position {
+    pub fn of(local: &Local) -> Self {
+        Self { head: local.replica().head().cloned(), keys_left: local.profile().retired.len() }
+    }
+}
 
 impl Account {
     /// Pulls and verifies what is new, merges, and pushes until nothing waits.
@@ -52,12 +62,17 @@ impl Account {
 
     pub(super) async fn pull(&self) -> Result<()> {
         loop {
-            let (seen, complete) = {
+            let (from, since, complete) = {
                 let local = self.local().await;
-                (local.replica().head().cloned(), local.replica().is_complete())
+                let since = local.replica().as_floor().or(local.floor()).map(|floor| floor.seq);
+                (Position::of(&local), since, local.replica().is_complete())
             };
-            let pulled = self.fetch_since(seen.as_ref(), complete).await?;
-            if self.accept(seen.as_ref(), pulled).await? == Written::Done {
+            let pulled = if complete {
+                self.fetch(since).await?
+            } else {
+                self.fetch_all(&from, since).await?
+            };
+            if self.accept(&from, pulled).await? == Written::Done {
                 self.0.reporter.verified();
                 return Ok(());
             }
@@ -66,13 +81,9 @@ impl Account {
 
     /// A device with a head but no records needs them all for the digest, and the commits since
     /// its head for the chain.
-    async fn fetch_since(&self, seen: Option<&Head>, complete: bool) -> Result<Pulled> {
-        let since = seen.map(|head| head.seq);
-        if complete {
-            return self.fetch(since).await;
-        }
+    async fn fetch_all(&self, from: &Position, since: Option<u64>) -> Result<Pulled> {
         let mut all = self.fetch(None).await?;
-        if seen.is_some_and(|seen| *seen != all.head) {
+        if since.is_some() && from.head.as_ref() != Some(&all.head) {
             let recent = self.fetch(since).await?;
             all.records.extend(recent.records);
             (all.head, all.commit_ids) = (recent.head, recent.commit_ids);
@@ -80,64 +91,46 @@ impl Account {
         Ok(all)
     }
 
-    pub(super) async fn fetch(&self, since: Option<u64>) -> Result<Pulled> {
-        let since = since.map(|seq| seq.to_string());
-        let (mut records, mut cursor) = (HashMap::new(), None);
-        loop {
-            let path = with_query(
-                "api/sync",
-                &[("since", since.as_deref()), ("cursor", cursor.as_deref())],
-            );
-            let page: Pull = self.api().get(&path).await?;
-            if page.cursor.is_some() && (page.records.is_empty() || page.cursor == cursor) {
-                return Err(AlarmKind::Malformed.into());
-            }
-            records.extend(page.records.into_iter().map(|record| (record.id, record)));
-            cursor = page.cursor;
-            if cursor.is_none() {
-                let Pull { head, commit_ids, .. } = page;
-                return Ok(Pulled { head, records, whole: since.is_none(), commit_ids });
-            }
-        }
-    }
-
-    /// Verifies and stores what follows the head `seen`, unless another tab has moved past it.
-    async fn accept(&self, seen: Option<&Head>, pulled: Pulled) -> Result<Written> {
+    /// Verifies and stores what follows `from`, unless another tab has moved past it.
+    async fn accept(&self, from: &Position, pulled: Pulled) -> Result<Written> {
         let mut local = self.local().await;
         local.catch_up().await?;
-        let replica = local.replica();
-        if replica.head() != seen || !(pulled.whole || replica.is_complete()) {
+        if Position::of(&local) != *from || !(pulled.whole || local.replica().is_complete()) {
             return Ok(Written::Raced);
         }
-        if replica.has_seen(&pulled) {
+        if local.is_current() && local.replica().has_seen(&pulled) {
             return Ok(Written::Done);
         }
         let (head, whole) = (pulled.head.clone(), pulled.whole);
-        let verified = replica.verify(local.key(), local.next_key().as_ref(), pulled);
-        let verified = match verified {
+        let mut verified = match local.verify(pulled) {
             Ok(verified) => verified,
             Err(kind) => return Err(self.explain(kind, &head, local).await),
         };
-        let key = verified.key().clone();
-        let changes = replica.plan_pull(verified);
-        let step = if whole || key.id() != local.key().id() {
+        let (key, chains) = (verified.key().clone(), std::mem::take(&mut verified.chains));
+        let changes = local.replica().plan_pull(verified);
+        let mut step = if whole || key.id() != local.key().id() {
             local.start_over(key, changes)
         } else {
             changes.into()
         };
+        step.trail.extend(chains.into_iter().map(Link::from));
         local.commit(step).await
     }
 
-    async fn explain(&self, kind: AlarmKind, head: &Head, local: LocalGuard<'_>) -> Error {
+    pub(super) async fn explain(
+        &self,
+        kind: AlarmKind,
+        head: &Head,
+        local: LocalGuard<'_>,
+    ) -> Error {
         let alarm = Alarm { kind, needs_rotation: local.open_live_head(head).is_none() };
         let profile = local.profile().clone();
         drop(local);
         // Another tab or program on this session may have rotated the key. New salts show that,
         // and signing in fetches the key.
         if kind == AlarmKind::HeadUnreadable && head.epoch > profile.wrap.epoch {
-            let newest = profile.next.map_or(profile.wrap, |next| next.wrap);
             match self.0.client.api().challenge(&profile.email).await {
-                Ok(challenge) if challenge == newest.challenge => {}
+                Ok(challenge) if challenge == profile.newest_wrap().challenge => {}
                 Ok(_) => return Error::SignedOut,
                 Err(error) => return error,
             }
@@ -146,24 +139,21 @@ impl Account {
     }
 
     pub(super) async fn push_all(&self, turn: &mut Turn) -> Result<()> {
-        let mut limit = limits::COMMIT_RECORDS;
-        let mut full = None;
-        while let Some((parent, commit)) = self.next_commit(turn, limit, full.is_none()).await? {
-            let count = commit.push.records.len();
-            let answer = self.api().post::<Seq>("api/sync", &commit.push).await;
-            if answer.is_ok() {
-                turn.sent.clear();
-            } else if !commit.is_repeat {
-                turn.sent.push(commit.push.commit_id);
-            }
-            match answer {
-                Ok(_) if !commit.is_repeat => {
-                    if self.accept(Some(&parent), echo(commit.push)).await? == Written::Raced {
-                        self.pull_past(&parent).await?;
-                    }
+        // After a push that failed, one record finds out whether the next would too.
+        let mut is_probing = self.local().await.replica().has_attempts();
+        let (mut limit, mut full) = (limits::COMMIT_RECORDS, None);
+        loop {
+            let most = if std::mem::take(&mut is_probing) { 1 } else { limit };
+            let Some((from, push)) = self.next_commit(turn, most, full.is_none()).await? else {
+                break;
+            };
+            let count = push.records.len();
+            match self.api().post::<Seq>("api/sync", &push).await {
+                Ok(_) => {
+                    self.confirm(&from, push).await?;
+                    turn.sent.clear();
                 }
-                Ok(_) => self.pull_past(&parent).await?,
-                Err(error) if error.is(Code::Stale) => self.pull_past(&parent).await?,
+                Err(error) if error.is(Code::Stale) => self.pull_past(&from).await?,
                 // Halving finds the edits that still fit, and gets past a proxy's smaller limit.
                 Err(error)
                     if count > 1 && (error.is(Code::AccountFull) || error.is(Code::TooLarge)) =>
@@ -179,43 +169,54 @@ impl Account {
         full.map_or(Ok(()), Err)
     }
 
+    /// An acknowledgement is only the server's word. The edits go on waiting until its head has them.
+    async fn confirm(&self, from: &Position, push: Push) -> Result<()> {
+        let is_shown = self.api().head().await? == push.head;
+        if is_shown && self.accept(from, echo(push)).await? == Written::Done {
+            return Ok(());
+        }
+        self.pull_past(from).await
+    }
+
     /// Plans a commit, and stores that it is about to be sent.
     async fn next_commit(
         &self,
-        turn: &Turn,
+        turn: &mut Turn,
         limit: usize,
         with_edits: bool,
-    ) -> Result<Option<(Head, Commit)>> {
+    ) -> Result<Option<(Position, Push)>> {
         loop {
             let mut local = self.local().await;
-            let replica = local.replica();
-            let (Some(parent), true) = (replica.head().cloned(), replica.is_complete()) else {
+            if !local.is_current() {
                 drop(local);
                 self.pull().await?;
                 continue;
-            };
+            }
+            let (replica, from) = (local.replica(), Position::of(&local));
             let edits = if with_edits { replica.commit_edits(limit, &turn.sent) } else { None };
-            let Some(mut commit) = edits.or_else(|| replica.commit_upkeep(limit)) else {
+            let Some(Commit { push, attempt }) = edits.or_else(|| replica.commit_upkeep(limit))
+            else {
                 return Ok(None);
             };
-            let step = Step::from(Vec::from_iter(commit.attempt.take().map(Change::Attempted)));
+            turn.sent.extend(attempt.as_ref().map(|attempt| attempt.commit_id));
+            let step = Step::from(Vec::from_iter(attempt.map(Change::Attempted)));
             if local.commit(step).await? == Written::Done {
-                return Ok(Some((parent, commit)));
+                return Ok(Some((from, push)));
             }
         }
     }
 
-    /// The server said that it has moved past `parent`, so a pull must show that.
-    pub(super) async fn pull_past(&self, parent: &Head) -> Result<()> {
+    /// The server said that it has moved past `from`, so a pull must show that.
+    pub(super) async fn pull_past(&self, from: &Position) -> Result<()> {
         self.pull().await?;
-        if self.local().await.replica().head() == Some(parent) {
+        if self.local().await.replica().head() == from.head.as_ref() {
             return Err(AlarmKind::RolledBack.into());
         }
         Ok(())
     }
 }
 
-/// An acknowledged commit, as a pull would bring it back.
+/// A commit whose head the server shows, as a pull would bring it back.
 fn echo(push: Push) -> Pulled {
     let records = push.records.into_iter().map(|record| (record.id, record)).collect();
     Pulled { head: push.head, records, whole: false, commit_ids: vec![push.commit_id] }

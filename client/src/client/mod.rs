@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rimfrost_shared::AccountId;
 use rimfrost_shared::keys::Password;
-use rimfrost_shared::wire::ServerInfo;
+use rimfrost_shared::wire::{About, ServerInfo};
 pub(crate) use sign_in::Admitted;
 pub use sign_up::SignUp;
 
@@ -55,7 +55,7 @@ impl Client {
         Self { platform, retention: Retention::Everything, bearer: true }
     }
 
-    /// Sets how much this device stores.
+    /// Sets how much this device stores of new accounts. A copy that has its records keeps them.
     #[must_use]
     pub fn retaining(self, retention: Retention) -> Self {
         Self { retention, ..self }
@@ -69,7 +69,17 @@ impl Client {
 
     /// Who may join, and the operator's rules for passwords.
     pub async fn server_info(&self) -> Result<ServerInfo> {
-        self.api().get("api/server").await
+        let About { version, signups, require_password_classes, .. } = self.about().await?;
+        Ok(ServerInfo {
+            version,
+            signups: signups.ok_or(Error::UpdateNeeded)?,
+            require_password_classes,
+        })
+    }
+
+    /// The same with the server's features. It reads whatever a newer server says.
+    pub async fn about(&self) -> Result<About> {
+        self.api().about().await
     }
 
     /// The accounts stored on this device, most recently used first.
@@ -85,7 +95,7 @@ impl Client {
         let told =
             api.within(Duration::from_secs(5), api.call("POST", "api/auth/logout", None)).await;
         self.platform.store.erase(account).await?;
-        Ok(matches!(told, Ok(Ok(_) | Err(Error::SignedOut))))
+        Ok(matches!(told, Ok(Ok(()) | Err(Error::SignedOut))))
     }
 
     pub(crate) fn api(&self) -> Api<'_> {

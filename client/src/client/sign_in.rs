@@ -82,7 +82,7 @@ impl Client {
                 break stored;
             }
             let profile = StoredProfile::new(email.clone(), key, *wrap);
-            store.write(key.account(), Local::first_write(key, &profile, now)).await?;
+            store.write(key.account(), Local::first_write(key, profile, now)).await?;
         };
         let own = self.journal_key(&StoredProfile::parse(&stored.profile)?, key, password).await?;
         let mut local = Local::open(store.clone(), self.retention, own, stored)?;
@@ -115,10 +115,7 @@ impl Client {
 
 impl Admitted {
     pub fn update(&self, profile: &mut StoredProfile, own: &DataKey, now: u64) {
-        profile.email.clone_from(&self.email);
-        if !self.handle.is_empty() {
-            profile.handle.clone_from(&self.handle);
-        }
+        profile.rename(&self.email, &self.handle);
         profile.last_used = now;
         profile.failures = Default::default();
         profile.auth_salts.saw(self.wrap.challenge.auth_salt);

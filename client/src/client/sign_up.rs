@@ -64,6 +64,8 @@ impl Client {
         let tokens =
             self.set_password("api/auth/signup", &request, &email, &request.password).await?;
         self.keep_tokens(key.account(), &tokens).await?;
+        let head = self.api_of(key.account()).head().await.map_err(|_| Error::Unsettled)?;
+        Keyring::open_head(&key, &head).map_err(|_| AlarmKind::HeadUnreadable)?;
         let (handle, rec_salt) = (request.handle, Some(request.recovery.rec_salt));
         let admitted = Admitted { email, handle, key, wrap, rec_salt, failed_attempts: 0 };
         self.enter(&admitted, new.password).await
@@ -93,7 +95,7 @@ impl Client {
 
         let cost = match cost {
             Some(cost) => cost,
-            None => api.challenge(&email).await?.kdf.brought_up_to_date(),
+            None => no_weaker(api.challenge(&email).await?.kdf, challenge.kdf).brought_up_to_date(),
         };
         let NewWrap { wrap, envelope } =
             stretch::wrap_by_password(kdf, &key, new_password, cost).await?;
@@ -133,4 +135,12 @@ impl Client {
             }
         }
     }
+}
+
+/// The password's cost is the server's word, so it counts only where it is no less than the cost
+/// of the wrap that opened.
+fn no_weaker(claimed: Cost, proven: Cost) -> Cost {
+    let is_stronger =
+        claimed.memory_kib() >= proven.memory_kib() && claimed.passes() >= proven.passes();
+    if is_stronger { claimed } else { proven }
 }

@@ -3,34 +3,10 @@
 use rimfrost_shared::limits;
 use rimfrost_shared::text::normalize_tag;
 use rimfrost_shared::wire::{Audience, SharedFields};
-use serde::{Deserialize, Serialize};
 
+use super::kinds::{ACTIVITY, Visibility};
 use super::{Document, Text};
 use crate::{Error, Result};
-
-pub const VISIBILITY: &str = "visibility";
-const ACTIVITY: &str = "activity";
-
-/// From the least visible up.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Visibility {
-    #[default]
-    Private,
-    Semi,
-    Public,
-}
-
-impl Document {
-    pub fn is_activity(&self) -> bool {
-        self.read::<String>("kind").is_some_and(|kind| kind == ACTIVITY)
-    }
-
-    /// Anything that is not plainly shared is private.
-    pub fn visibility(&self) -> Visibility {
-        self.read(VISIBILITY).filter(|_| self.is_activity()).unwrap_or_default()
-    }
-}
 
 /// Refuses, as it is saved, an activity that the board would refuse.
 pub fn check(document: &Document) -> Result<()> {

@@ -3,15 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use rimfrost_shared::RecordId;
-use rimfrost_shared::text::normalize_tag;
 
 use super::document::SPILLED_FROM;
-use super::listing::{VISIBILITY, Visibility};
-use super::{Document, Field, Text};
-
-const TAGS: &str = "tags";
-/// Lists whose members come and go one by one. Every other field merges whole.
-const SETS: [&str; 2] = [TAGS, "history"];
+use super::kinds::{self, VISIBILITY, Visibility};
+use super::{Document, Field, Text, lists};
 
 /// What to save so that both sides survive. With neither text, theirs stands as it is.
 #[derive(Default)]
@@ -104,7 +99,7 @@ fn merge_edits(base: &Document, mine: &Document, theirs: &Document) -> Document 
         }
     }
     if is_activity {
-        lower_visibility(&mut merged, base, [mine, theirs]);
+        kinds::merge_visibility(&mut merged, base, [mine, theirs]);
     }
     let fields = &merged.fields;
     merged.conflicts.retain(|name, others| {
@@ -129,12 +124,13 @@ fn merge_field(
     if same(theirs, base) {
         return (mine.cloned(), None);
     }
-    let members = |list: Option<&Field>| filled(list).map_or(Some(Vec::new()), Field::read);
-    if let (true, Some(mine), Some(theirs)) = (SETS.contains(&name), members(mine), members(theirs))
-    {
-        let identity = if name == TAGS { tag_identity } else { Field::canonical };
-        let set = merge_sets(&members(base).unwrap_or_default(), &mine, &theirs, identity);
-        return (Some(Field::new(&set)), None);
+    let as_lists = kinds::members_of(name).and_then(|members| {
+        let [base, mine, theirs] =
+            [base, mine, theirs].map(|list| filled(list).map_or(Some(Vec::new()), Field::read));
+        lists::merge(members, [&base.unwrap_or_default(), &mine?, &theirs?])
+    });
+    if let Some((kept, other)) = as_lists {
+        return (Some(Field::new(&kept)), other.map(|other| Field::new(&other)));
     }
     // Theirs stays in view, since other devices show it already, unless it is blank.
     let (kept, other) = if filled(theirs).is_some() { (theirs, mine) } else { (mine, theirs) };
@@ -147,46 +143,11 @@ fn merge_conflicts(
     theirs: &Document,
 ) -> BTreeMap<String, Vec<Field>> {
     let merge_one = |name: &String| {
-        let [base, mine, theirs] = [base, mine, theirs]
+        let sides = [base, mine, theirs]
             .map(|side| side.conflicts.get(name).map_or(&[][..], Vec::as_slice));
-        (name.clone(), merge_sets(base, mine, theirs, Field::canonical))
+        (name.clone(), lists::merge_sets(sides, Field::canonical))
     };
     mine.conflicts.keys().chain(theirs.conflicts.keys()).map(merge_one).collect()
-}
-
-/// What either side added, and what neither removed.
-fn merge_sets(
-    base: &[Field],
-    mine: &[Field],
-    theirs: &[Field],
-    identity: fn(&Field) -> String,
-) -> Vec<Field> {
-    let [in_base, in_mine, in_theirs] =
-        [base, mine, theirs].map(|side| side.iter().map(identity).collect::<HashSet<_>>());
-    let mut seen = HashSet::new();
-    let survives = |member: &&Field| {
-        let id = identity(member);
-        let removed = in_base.contains(&id) && !(in_mine.contains(&id) && in_theirs.contains(&id));
-        !removed && seen.insert(id)
-    };
-    theirs.iter().chain(mine).filter(survives).cloned().collect()
-}
-
-/// Each side wrote for its own audience, so the merge gets the smaller one. A side that asked for a
-/// larger one is kept as a conflict, for the person to choose.
-fn lower_visibility(merged: &mut Document, base: &Document, sides: [&Document; 2]) {
-    let audience = |side: &Document| {
-        if side.trashed && !merged.trashed { Visibility::Private } else { side.visibility() }
-    };
-    let lowest = audience(sides[0]).min(audience(sides[1]));
-    for asked in sides.map(Document::visibility) {
-        if asked > lowest && asked != base.visibility() {
-            merged.conflicts.entry(VISIBILITY.to_owned()).or_default().push(Field::new(&asked));
-        }
-    }
-    if merged.visibility() != lowest {
-        merged.set(VISIBILITY, &lowest);
-    }
 }
 
 /// Both lines of ancestors, the nearest of each first, since the list is cut short.
@@ -194,10 +155,6 @@ fn interleave(mine: &[String], theirs: &[String]) -> Vec<String> {
     let mut seen = HashSet::new();
     let pairs = (0..mine.len().max(theirs.len())).flat_map(|age| [mine.get(age), theirs.get(age)]);
     pairs.flatten().filter(|&id| seen.insert(id)).cloned().collect()
-}
-
-fn tag_identity(tag: &Field) -> String {
-    tag.read().map_or_else(|| tag.canonical(), |tag: String| normalize_tag(&tag))
 }
 
 fn same(one: Option<&Field>, other: Option<&Field>) -> bool {

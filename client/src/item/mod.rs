@@ -1,7 +1,10 @@
 //! What is inside a record: checked as it opens, edited field by field, and merged.
 
+mod choice;
 mod document;
+mod kinds;
 pub(crate) mod listing;
+mod lists;
 mod merge;
 #[cfg(test)]
 mod merge_tests;
@@ -10,7 +13,7 @@ mod text;
 use std::collections::BTreeMap;
 
 pub(crate) use document::{Document, Field};
-pub(crate) use merge::reconcile;
+pub(crate) use merge::{Reconciled, reconcile};
 use rimfrost_shared::RecordId;
 use serde::Deserialize;
 use serde_json::{Map, Value};

@@ -14,8 +14,16 @@ pub struct Text(Arc<Checked>);
 #[derive(PartialEq, Eq)]
 struct Checked {
     json: String,
+    marks: Marks,
+}
+
+/// What the engine needs to know of a text without parsing it again.
+#[derive(Default, PartialEq, Eq)]
+struct Marks {
     kind: Option<Box<str>>,
     deleted: bool,
+    trashed: bool,
+    has_conflicts: bool,
 }
 
 /// Not a JSON object in UTF-8, or too long, or nested too deep.
@@ -31,9 +39,9 @@ impl Text {
         }
         let json = String::from_utf8(padded).map_err(|_| Nonsense)?;
         let mut parser = serde_json::Deserializer::from_str(&json);
-        let (kind, deleted) = parser.deserialize_map(Top).map_err(|_| Nonsense)?;
+        let marks = parser.deserialize_map(Top).map_err(|_| Nonsense)?;
         parser.end().map_err(|_| Nonsense)?;
-        Ok(Self(Arc::new(Checked { json, kind, deleted })))
+        Ok(Self(Arc::new(Checked { json, marks })))
     }
 
     pub fn json(&self) -> &str {
@@ -41,11 +49,16 @@ impl Text {
     }
 
     pub fn kind(&self) -> Option<&str> {
-        self.0.kind.as_deref()
+        self.0.marks.kind.as_deref()
     }
 
     pub fn is_deleted(&self) -> bool {
-        self.0.deleted
+        self.0.marks.deleted
+    }
+
+    /// Whether it has conflicts, and is outside the trash.
+    pub fn awaits_choice(&self) -> bool {
+        self.0.marks.has_conflicts && !self.0.marks.trashed
     }
 }
 
@@ -61,7 +74,7 @@ impl<'de> Deserialize<'de> for Text {
     }
 }
 
-/// Reads the outermost object, for its `kind` and `deleted`.
+/// Reads the outermost object, for its [`Marks`].
 struct Top;
 
 #[derive(Deserialize)]
@@ -69,29 +82,33 @@ struct Top;
 enum Name {
     Kind,
     Deleted,
+    Trashed,
+    Conflicts,
     #[serde(other)]
     Other,
 }
 
 impl<'de> Visitor<'de> for Top {
-    type Value = (Option<Box<str>>, bool);
+    type Value = Marks;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object")
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let (mut kind, mut deleted) = (None, false);
+        let mut marks = Marks::default();
         while let Some(name) = map.next_key()? {
             let keeps_text = matches!(name, Name::Kind);
             match (name, map.next_value_seed(Walk { depth: 1, keeps_text })?) {
-                (Name::Kind, Leaf::Text(text)) => kind = Some(text),
-                (Name::Kind, _) => kind = None,
-                (Name::Deleted, leaf) => deleted = matches!(leaf, Leaf::True),
+                (Name::Kind, Leaf::Text(text)) => marks.kind = Some(text),
+                (Name::Kind, _) => marks.kind = None,
+                (Name::Deleted, leaf) => marks.deleted = matches!(leaf, Leaf::True),
+                (Name::Trashed, leaf) => marks.trashed = matches!(leaf, Leaf::True),
+                (Name::Conflicts, leaf) => marks.has_conflicts = matches!(leaf, Leaf::FilledObject),
                 (Name::Other, _) => {}
             }
         }
-        Ok((kind, deleted))
+        Ok(marks)
     }
 }
 
@@ -105,6 +122,7 @@ struct Walk {
 enum Leaf {
     Text(Box<str>),
     True,
+    FilledObject,
     Other,
 }
 
@@ -134,8 +152,11 @@ impl<'de> Visitor<'de> for Walk {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Leaf, A::Error> {
         let inner = self.deeper()?;
-        while map.next_entry_seed(inner, inner)?.is_some() {}
-        Ok(Leaf::Other)
+        let mut leaf = Leaf::Other;
+        while map.next_entry_seed(inner, inner)?.is_some() {
+            leaf = Leaf::FilledObject;
+        }
+        Ok(leaf)
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Leaf, A::Error> {

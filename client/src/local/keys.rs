@@ -4,13 +4,20 @@ use rimfrost_shared::keys::{DataKey, Keyring, Vouched};
 use rimfrost_shared::wire::Head;
 
 use super::{Local, Step};
-use crate::replica::Change;
+use crate::AlarmKind;
+use crate::replica::{Change, Pulled, Verified};
 
 impl Local {
-    /// See [`StoredProfile::next`](super::StoredProfile::next).
-    pub fn next_key(&self) -> Option<DataKey> {
-        let next = self.profile.next.as_ref()?;
-        self.key.open_key(next.wrap.epoch, &next.sealed).ok()
+    /// Checks a pull against all that this device knows.
+    pub fn verify(&self, pulled: Pulled) -> Result<Verified, AlarmKind> {
+        let verified =
+            self.replica.verify(&self.key, self.next_key().as_ref(), self.floor(), pulled)?;
+        if self.has_left(verified.key()) { Err(AlarmKind::RolledBack) } else { Ok(verified) }
+    }
+
+    /// Whether a commit can follow the accepted head without a pull.
+    pub fn is_current(&self) -> bool {
+        self.replica.is_complete() && self.floor().is_none() && !self.has_left(&self.key)
     }
 
     /// Opens a head with any key at hand. That proves who wrote it, but not when.
@@ -23,26 +30,35 @@ impl Local {
     /// Opens a head unless its key is one that this device has left behind, under which nothing
     /// may be sealed again.
     pub fn open_live_head(&self, head: &Head) -> Option<(Keyring, Vouched)> {
-        self.open_head(head).filter(|(keyring, _)| {
-            let id = keyring.current().id();
-            let retired = self.retired_keys().iter().map(DataKey::id);
-            !retired.chain(self.profile.retired.iter().copied()).any(|old| old == id)
-        })
+        self.open_head(head).filter(|(keyring, _)| !self.has_left(keyring.current()))
     }
 
     /// A step that starts the journal anew under `key`, from changes that bring all records.
     pub fn start_over(&self, key: DataKey, changes: Vec<Change>) -> Step {
         let mut profile = self.profile.clone();
+        profile.retire(self.retired.iter().copied());
         if let Some(next) = profile.next.take_if(|_| key.id() != self.key.id()) {
-            let left = self.retired_keys().iter().chain([&self.key]).map(DataKey::id);
-            profile.retired.extend(left.filter(|id| !self.profile.retired.contains(id)));
+            profile.retire(self.retired_keys().iter().chain([&self.key]).map(DataKey::id));
             // What is unsettled was a change to the old key's wraps, and is sealed under that key.
             (profile.wrap, profile.key_id, profile.unsettled) = (next.wrap, key.id(), None);
         }
-        Step { changes, profile: Some(profile), key: Some(key) }
+        Step { changes, trail: self.trail.links().into(), profile: Some(profile), key: Some(key) }
     }
 
-    fn retired_keys(&self) -> &[DataKey] {
+    pub(super) fn retired_keys(&self) -> &[DataKey] {
         self.replica.accepted().map_or(&[], |accepted| accepted.keyring.retired())
+    }
+
+    /// See [`StoredProfile::next`](super::StoredProfile::next).
+    fn next_key(&self) -> Option<DataKey> {
+        let next = self.profile.next.as_ref()?;
+        self.key.open_key(next.wrap.epoch, &next.sealed).ok()
+    }
+
+    fn has_left(&self, key: &DataKey) -> bool {
+        let (id, epoch) = (key.id(), key.epoch());
+        self.profile.retired.contains(&id)
+            || self.retired.contains(&id)
+            || self.retired_keys().iter().any(|old| old.epoch() == epoch && old.id() == id)
     }
 }

@@ -1,20 +1,28 @@
 //! An unlocked account on this device: a replica, kept in step with its sealed journal.
 
+mod checkpoint;
+mod entry;
 mod keys;
+mod lost;
 mod profile;
 mod salts;
+mod trail;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+pub use checkpoint::Checkpoint;
 pub use profile::{HeldKey, Notice, Profile, StoredProfile, Unsettled};
 use rimfrost_shared::RecordId;
-use rimfrost_shared::keys::DataKey;
+use rimfrost_shared::keys::{Chain, DataKey, KeyId};
+pub use trail::Link;
 
+use self::entry::{Opened, damaged};
+use self::trail::Trail;
 use crate::api::to_json;
 use crate::item::Text;
-use crate::platform::{Store, StoreError, Stored, Write, Written};
-use crate::replica::{Change, Records, Replica};
+use crate::platform::{Store, Stored, Write, Written};
+use crate::replica::{Change, Floor, Records, Replica};
 use crate::{Error, Result, Retention};
 
 /// What an entry costs to read, on top of its bytes.
@@ -28,6 +36,10 @@ pub struct Local {
     key: DataKey,
     profile: StoredProfile,
     replica: Replica,
+    trail: Trail,
+    /// From a checkpoint: the head that it names, and the keys that it knew as retired.
+    floor: Option<Floor>,
+    retired: Vec<KeyId>,
     revision: u64,
     snapshot_bytes: usize,
     tail_bytes: usize,
@@ -39,6 +51,8 @@ pub struct Local {
 #[derive(Default)]
 pub struct Step {
     pub changes: Vec<Change>,
+    /// The heads that it passes. With a `key`, they are the whole trail.
+    pub trail: Vec<Link>,
     pub profile: Option<StoredProfile>,
     /// The key to move the journal to. The changes must then bring all records.
     pub key: Option<DataKey>,
@@ -52,11 +66,12 @@ impl From<Vec<Change>> for Step {
 
 impl Local {
     /// What a new account's first write holds: a profile, and an entry that starts its journal.
-    pub fn first_write(key: &DataKey, profile: &StoredProfile, now: u64) -> Write {
+    pub fn first_write(key: &DataKey, profile: StoredProfile, now: u64) -> Write {
         // From the clock, so that a copy which was erased and made anew repeats no revision.
         let revision = now.max(1);
-        let entry = Some(seal_entry(key, revision, true, &[]));
-        Write { expected: None, revision, profile: Some(to_json(profile)), entry, replaces: true }
+        let entry = Some(entry::seal(key, revision, true, &[], &[]));
+        let profile = Some(to_json(&profile.born_at(revision)));
+        Write { expected: None, revision, profile, entry, replaces: true }
     }
 
     pub fn open(
@@ -71,6 +86,9 @@ impl Local {
             key,
             profile: StoredProfile::parse(&stored.profile)?,
             replica: Replica::default(),
+            trail: Trail::default(),
+            floor: None,
+            retired: Vec::new(),
             revision: 0,
             snapshot_bytes: 0,
             tail_bytes: 0,
@@ -95,6 +113,16 @@ impl Local {
 
     pub fn replica(&self) -> &Replica {
         &self.replica
+    }
+
+    /// Whether this device's own history went through a head with this chain.
+    pub fn has_passed(&self, chain: Chain) -> bool {
+        self.trail.contains(chain)
+    }
+
+    /// The person has taken the server's word over the checkpoint's.
+    pub fn forget_floor(&mut self) {
+        self.floor = None;
     }
 
     /// The records whose text has changed since the last call.
@@ -137,26 +165,26 @@ impl Local {
 
     /// Stores a step, and only then applies it. If it is raced, this catches up instead.
     pub async fn commit(&mut self, step: Step) -> Result<Written> {
-        let Step { mut changes, profile, key } = step;
-        let profile = profile.filter(|profile| *profile != self.profile);
-        if changes.is_empty() && profile.is_none() {
+        let Step { mut changes, trail, profile, key } = step;
+        let mut profile = profile.unwrap_or_else(|| self.profile.clone());
+        if changes.is_empty() && profile == self.profile {
             return Ok(Written::Done);
         }
+        profile.waiting = Some(self.replica.waiting_after(&changes));
         let replaces = key.is_some();
         if replaces {
             changes.splice(0..0, self.replica.unsent());
         }
-        let key = key.unwrap_or_else(|| self.key.clone());
-        let entry = (!changes.is_empty()).then(|| self.next_entry(&key, replaces, &mut changes));
-        if self.write(profile.as_ref().map(to_json), entry, replaces).await? == Written::Raced {
+        let (key, trail) = (key.unwrap_or_else(|| self.key.clone()), Trail::end_of(&trail));
+        let entry =
+            (!changes.is_empty()).then(|| self.next_entry(&key, replaces, &mut changes, trail));
+        let json = (profile != self.profile).then(|| to_json(&profile));
+        if self.write(json, entry, replaces).await? == Written::Raced {
             self.catch_up().await?;
             return Ok(Written::Raced);
         }
-        self.key = key;
-        if let Some(profile) = profile {
-            self.profile = profile;
-        }
-        self.apply(replaces, changes)?;
+        (self.key, self.profile) = (key, profile);
+        self.apply(Opened { replaces, changes, trail: trail.into() })?;
         self.compact_if_due().await;
         Ok(Written::Done)
     }
@@ -164,7 +192,8 @@ impl Local {
     async fn compact_if_due(&mut self) {
         if self.tail_bytes > self.snapshot_bytes + TAIL_ALLOWANCE {
             let snapshot = self.replica.snapshot(self.retention == Retention::Everything);
-            let entry = seal_entry(&self.key, self.revision + 1, true, &snapshot);
+            let entry =
+                entry::seal(&self.key, self.revision + 1, true, &snapshot, self.trail.links());
             drop(snapshot);
             // Without room for it the journal is still whole, so it waits for another tail.
             if self.write(None, Some(entry), true).await.is_err() {
@@ -174,7 +203,13 @@ impl Local {
     }
 
     /// Seals changes for the next revision, less the records if this device keeps none.
-    fn next_entry(&self, key: &DataKey, replaces: bool, changes: &mut [Change]) -> Vec<u8> {
+    fn next_entry(
+        &self,
+        key: &DataKey,
+        replaces: bool,
+        changes: &mut [Change],
+        trail: &[Link],
+    ) -> Vec<u8> {
         fn records(change: &mut Change) -> Option<&mut Records> {
             if let Change::Accepted { records, .. } = change { Some(records) } else { None }
         }
@@ -187,7 +222,7 @@ impl Local {
         };
         let mut held = Records::NotKept;
         swap(&mut held, changes);
-        let entry = seal_entry(key, self.revision + 1, replaces, changes);
+        let entry = entry::seal(key, self.revision + 1, replaces, changes, trail);
         swap(&mut held, changes);
         entry
     }
@@ -210,29 +245,35 @@ impl Local {
 
     fn replay(&mut self, stored: Stored) -> Result<()> {
         let profile = StoredProfile::parse(&stored.profile)?;
-        if profile.key_id != self.key.id() {
+        // Following a copy that was made anew would drop what only this one has.
+        let would_lose = profile.born != self.profile.born && self.replica.waiting() > 0;
+        if profile.key_id != self.key.id() || would_lose {
             return Err(Error::Locked);
         }
         for entry in stored.entries {
-            let text = self.key.open_local(entry.revision, entry.sealed).map_err(|_| damaged())?;
-            let (replaces, changes) = postcard::from_bytes(&text).map_err(|_| damaged())?;
-            self.count(replaces, text.len());
-            drop(text);
-            self.apply(replaces, changes)?;
-            self.revision = entry.revision;
+            let (revision, bytes) = (entry.revision, entry.sealed.len());
+            let entry = entry::open(&self.key, entry)?;
+            if entry.changes.iter().any(Change::has_records) {
+                self.retention = Retention::Everything;
+            }
+            self.count(entry.replaces, bytes);
+            self.apply(entry)?;
+            self.revision = revision;
         }
         (self.profile, self.revision) = (profile, stored.revision);
         Ok(())
     }
 
-    fn apply(&mut self, replaces: bool, changes: Vec<Change>) -> Result<()> {
+    fn apply(&mut self, Opened { replaces, changes, trail }: Opened) -> Result<()> {
         let all = replaces.then(|| self.replica.texts().map(|(id, _)| id)).into_iter().flatten();
         for id in all.chain(changes.iter().flat_map(Change::ids)) {
             self.before.entry(id).or_insert_with(|| self.replica.text(id).cloned());
         }
         if replaces {
-            self.replica = Replica::default();
+            self.replica.start_over(&changes);
+            self.trail = Trail::default();
         }
+        self.trail.extend(&trail);
         Ok(self.replica.apply(&self.key, changes).map_err(|_| damaged())?)
     }
 
@@ -243,16 +284,4 @@ impl Local {
             self.tail_bytes += bytes + ENTRY_OVERHEAD;
         }
     }
-}
-
-/// An entry says whether it starts from nothing, since a reader may have seen earlier ones.
-fn seal_entry(key: &DataKey, revision: u64, replaces: bool, changes: &[Change]) -> Vec<u8> {
-    let text = postcard::to_allocvec(&(replaces, changes)).expect("changes have known lengths");
-    key.seal_local(revision, &text)
-}
-
-fn damaged() -> StoreError {
-    StoreError(
-        "This device's copy is damaged. Remove it from this device and sign in again.".to_owned(),
-    )
 }

@@ -1,8 +1,9 @@
 //! What a device knows of an account before it is unlocked. It is stored as JSON, in the clear.
 
 use rimfrost_shared::keys::{DataKey, KeyId, PasswordWrap};
+use rimfrost_shared::text::normalize_email;
 use rimfrost_shared::throttle::Failures;
-use rimfrost_shared::{AccountId, Ciphertext, Cost, Salt};
+use rimfrost_shared::{AccountId, Ciphertext, Cost, Salt, limits};
 use serde::{Deserialize, Serialize};
 
 use super::salts::SaltHistory;
@@ -21,6 +22,8 @@ pub struct Profile {
     pub handle: String,
     /// The password's cost.
     pub cost: Cost,
+    /// Edits that only this copy has. `None` until a copy from the first release is next written.
+    pub waiting: Option<usize>,
 }
 
 /// Something to tell the person.
@@ -68,6 +71,10 @@ pub struct StoredProfile {
     pub rec_salts: SaltHistory,
     pub failures: Failures,
     pub notices: Vec<Notice>,
+    /// Written in the same step as the edits that it counts.
+    pub waiting: Option<usize>,
+    /// The revision that began this copy. One that was lost and made anew has another.
+    pub born: Option<u64>,
 }
 
 /// A wrap, and its key sealed under this device's.
@@ -104,7 +111,14 @@ impl StoredProfile {
             rec_salts: SaltHistory::default(),
             failures: Failures::default(),
             notices: Vec::new(),
+            waiting: Some(0),
+            born: None,
         }
+    }
+
+    #[must_use]
+    pub fn born_at(self, revision: u64) -> Self {
+        Self { born: Some(revision), ..self }
     }
 
     pub fn parse(json: &[u8]) -> Result<Self, StoreError> {
@@ -116,7 +130,7 @@ impl StoredProfile {
             Ok(Versioned { format }) if format > FORMAT => Err(StoreError(format!(
                 "This device's copy has format {format}, from a newer Rimfrost. Update this one."
             ))),
-            _ => serde_json::from_slice(json).map_err(|_| super::damaged()),
+            _ => serde_json::from_slice(json).map_err(|_| super::entry::damaged()),
         }
     }
 
@@ -126,6 +140,40 @@ impl StoredProfile {
             email: self.email.clone(),
             handle: self.handle.clone(),
             cost: self.wrap.challenge.kdf,
+            waiting: self.waiting,
+        }
+    }
+
+    /// Takes the names that the server gives, where they could be names at all.
+    pub fn rename(&mut self, email: &str, handle: &str) {
+        let fits = |name: &str, limit| {
+            (1..=limit).contains(&name.chars().count()) && !name.contains(char::is_control)
+        };
+        let email = normalize_email(email);
+        if fits(&email, limits::EMAIL_CHARS) && email.contains('@') {
+            self.email = email;
+        }
+        if fits(handle, limits::HANDLE_CHARS) {
+            handle.clone_into(&mut self.handle);
+        }
+    }
+
+    /// Whether no change of email, password or code lies between the two.
+    pub fn has_the_keys_of(&self, other: &Self) -> bool {
+        (&self.email, &self.unsettled) == (&other.email, &other.unsettled)
+            && (&self.auth_salts, &self.rec_salts) == (&other.auth_salts, &other.rec_salts)
+    }
+
+    /// The last wrap that was seen to open.
+    pub fn newest_wrap(&self) -> PasswordWrap {
+        self.next.as_ref().map_or(self.wrap, |next| next.wrap)
+    }
+
+    pub fn retire(&mut self, keys: impl IntoIterator<Item = KeyId>) {
+        for key in keys {
+            if !self.retired.contains(&key) {
+                self.retired.push(key);
+            }
         }
     }
 
@@ -133,7 +181,11 @@ impl StoredProfile {
     pub fn adopt(&mut self, own: &DataKey, held: HeldKey) {
         match own.open_key(held.wrap.epoch, &held.sealed) {
             Ok(key) if key.id() == own.id() => (self.wrap, self.next) = (held.wrap, None),
-            Ok(_) => self.next = Some(held),
+            Ok(key) => {
+                // A successor shows that this key was replaced, whatever head comes next.
+                self.retire((key.epoch() > own.epoch()).then(|| own.id()));
+                self.next = Some(held);
+            }
             Err(_) => {}
         }
     }
@@ -184,6 +236,12 @@ impl HeldKey {
 }
 
 impl Unsettled {
+    /// The new key, if this is a rotation.
+    pub fn rotates_to(&self, own: &DataKey) -> Option<DataKey> {
+        let held = self.password.as_ref().filter(|_| self.rec_salt.is_some())?;
+        own.open_key(held.wrap.epoch, &held.sealed).ok()
+    }
+
     pub fn is(&self, other: &Self) -> bool {
         (&self.password, self.rec_salt) == (&other.password, other.rec_salt)
     }

@@ -5,12 +5,14 @@ use rimfrost_shared::wire::{Head, Record};
 use rimfrost_shared::{CommitId, RecordId};
 use serde::{Deserialize, Serialize};
 
+use super::stored;
 use crate::item::Text;
 
 #[derive(Serialize, Deserialize)]
 pub enum Change {
     /// A head and its records, together, so that the cursor always stays with the data.
     Accepted {
+        #[serde(with = "stored::Head")]
         head: Head,
         records: Records,
     },
@@ -25,8 +27,8 @@ pub enum Change {
 
 #[derive(Serialize, Deserialize)]
 pub enum Records {
-    Changed(Vec<Record>),
-    All(Vec<Record>),
+    Changed(#[serde(with = "stored::records")] Vec<Record>),
+    All(#[serde(with = "stored::records")] Vec<Record>),
     /// The device remembers heads alone.
     NotKept,
 }
@@ -47,6 +49,10 @@ pub struct Attempt {
 }
 
 impl Change {
+    pub fn has_records(&self) -> bool {
+        matches!(self, Self::Accepted { records: Records::Changed(_) | Records::All(_), .. })
+    }
+
     /// The records whose text this may change, if it leaves the others alone.
     pub fn ids(&self) -> Vec<RecordId> {
         match self {

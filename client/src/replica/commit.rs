@@ -16,15 +16,13 @@ pub struct Commit {
     pub push: Push,
     /// What to store before sending. `None` if it holds no edit, or was stored already.
     pub attempt: Option<Attempt>,
-    /// Whether its id was sent before. The server may then answer for the earlier bytes.
-    pub is_repeat: bool,
 }
 
 impl Replica {
     /// A commit of at most `limit` edits. Those that free room go first, in case the account is full.
     ///
-    /// A retry reuses an id from `own`, so that attempts do not pile up. Another tab's is never
-    /// reused: the server would tell that tab that its bytes had landed.
+    /// The same edits are stored as an attempt only once, so that attempts do not pile up. Its id is
+    /// reused only if it is in `own`: the server would tell another tab that its bytes had landed.
     pub fn commit_edits(&self, limit: usize, own: &[CommitId]) -> Option<Commit> {
         let accepted = self.accepted.as_ref().filter(|_| !self.edits.is_empty())?;
         let mut queue: Vec<_> = self.edits.iter().map(|(id, edit)| (*id, &edit.text)).collect();
@@ -35,9 +33,9 @@ impl Replica {
         let batch = batch(queue, limit, |&(id, text)| self.padded_for(id, text));
         let sent: Vec<_> = batch.map(|(id, text)| (id, text.clone())).collect();
 
-        let earlier =
-            self.attempts.iter().find(|it| own.contains(&it.commit_id) && it.sent == sent);
-        let commit_id = earlier.map_or_else(CommitId::random, |attempt| attempt.commit_id);
+        let earlier = self.attempts.iter().find(|it| it.sent == sent);
+        let commit_id = earlier.map(|attempt| attempt.commit_id).filter(|id| own.contains(id));
+        let commit_id = commit_id.unwrap_or_else(CommitId::random);
         let seal = |(id, text): &(RecordId, Text)| {
             let mut padded = text.json().as_bytes().to_vec();
             padded.resize(self.padded_for(*id, text), b' ');
@@ -52,7 +50,7 @@ impl Replica {
             }
         }
         let attempt = earlier.is_none().then_some(Attempt { commit_id, sent });
-        Some(Commit { push, is_repeat: earlier.is_some(), attempt })
+        Some(Commit { push, attempt })
     }
 
     /// A commit that re-seals at most `limit` records, or that only vouches for a repair's records.
@@ -69,7 +67,6 @@ impl Replica {
         (accepted.mended || !records.is_empty()).then(|| Commit {
             push: self.push(accepted, CommitId::random(), records),
             attempt: None,
-            is_repeat: false,
         })
     }
 

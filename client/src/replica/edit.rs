@@ -54,17 +54,25 @@ impl Replica {
         self.without_growing(id, Document { deleted: true, versions, ..Document::default() })
     }
 
+    pub fn plan_discard(&self, ids: &[RecordId]) -> Vec<Change> {
+        ids.iter()
+            .copied()
+            .filter(|id| self.edits.contains_key(id))
+            .map(Change::Withdrawn)
+            .collect()
+    }
+
     /// The trash has to work in a full account, so these edits stay within the record's size.
     fn without_growing(&self, id: RecordId, document: Document) -> Result<Vec<Change>> {
         let room = self.padded_bytes(id).unwrap_or(limits::RECORD_TEXT_BYTES);
         Ok(vec![self.edited(id, document.edited().squeezed_into(room).into_text()?)])
     }
 
-    fn document(&self, id: RecordId) -> Result<Document> {
+    pub fn document(&self, id: RecordId) -> Result<Document> {
         self.text(id).map(Document::of).ok_or(Error::NotFound)
     }
 
-    fn edited(&self, id: RecordId, text: Text) -> Change {
+    pub(super) fn edited(&self, id: RecordId, text: Text) -> Change {
         let base = self.edits.get(&id).map_or(self.synced_text(id), |edit| edit.base.as_ref());
         Change::Edited(id, Edit { text, base: base.cloned() })
     }

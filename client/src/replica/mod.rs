@@ -6,16 +6,18 @@ mod change;
 mod commit;
 mod edit;
 mod rebase;
+mod stored;
 mod verify;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub use change::{Attempt, Change, Edit, Records};
 pub use commit::Commit;
+pub use rebase::Standing;
 use rimfrost_shared::RecordId;
 use rimfrost_shared::keys::{DataKey, DoesNotOpen, Keyring, Vouched};
 use rimfrost_shared::wire::{Head, Record};
-pub use verify::Pulled;
+pub use verify::{Floor, Pulled, Verified};
 
 use crate::item::Text;
 
@@ -31,6 +33,7 @@ pub struct Replica {
     drafts: BTreeMap<String, String>,
     under_retired_keys: BTreeSet<RecordId>,
     unreadable: BTreeSet<RecordId>,
+    conflicted: BTreeSet<RecordId>,
 }
 
 /// The last head that passed verification.
@@ -80,6 +83,34 @@ impl Replica {
         self.edits.len()
     }
 
+    /// How many edits will wait once `changes` are applied.
+    pub fn waiting_after(&self, changes: &[Change]) -> usize {
+        let touched = changes.iter().filter_map(|change| match change {
+            Change::Edited(id, _) => Some((id, true)),
+            Change::Withdrawn(id) => Some((id, false)),
+            _ => None,
+        });
+        touched.collect::<HashMap<_, _>>().into_iter().fold(self.waiting(), |count, (id, waits)| {
+            count + usize::from(waits) - usize::from(self.edits.contains_key(id))
+        })
+    }
+
+    pub fn waiting_ids(&self) -> impl Iterator<Item = RecordId> {
+        self.edits.keys().copied()
+    }
+
+    /// Whether a commit on this head was sent, and not seen to land.
+    pub fn has_attempts(&self) -> bool {
+        !self.attempts.is_empty()
+    }
+
+    /// The items outside the trash that wait for someone to choose a value.
+    pub fn conflicted(&self) -> impl Iterator<Item = RecordId> {
+        let synced = self.conflicted.iter().filter(|id| !self.edits.contains_key(id));
+        let edited = self.edits.iter().filter(|(_, edit)| edit.text.awaits_choice());
+        synced.chain(edited.map(|(id, _)| id)).copied()
+    }
+
     pub fn resealing(&self) -> usize {
         self.under_retired_keys.len()
     }
@@ -90,6 +121,18 @@ impl Replica {
 
     pub fn draft(&self, name: &str) -> Option<&str> {
         self.drafts.get(name).map(String::as_str)
+    }
+
+    /// Forgets what `changes`, which start a journal, will say anew. The records stay where those
+    /// bring a head alone: another process stored it, and this one may be in the middle of an edit.
+    pub fn start_over(&mut self, changes: &[Change]) {
+        let is_head_alone =
+            |change| matches!(change, &Change::Accepted { records: Records::NotKept, .. });
+        if changes.iter().any(is_head_alone) {
+            (self.edits, self.attempts, self.drafts) = Default::default();
+        } else {
+            *self = Self::default();
+        }
     }
 
     /// Applies changes that are stored. Fails only if they were stored under another key.
@@ -137,7 +180,8 @@ impl Replica {
     fn accept(&mut self, key: &DataKey, head: Head, records: Records) -> Result<(), DoesNotOpen> {
         let (keyring, vouched) = Keyring::open_head(key, &head)?;
         // A commit lands only on the head that it was built on.
-        if self.head() != Some(&head) {
+        let has_moved = self.head() != Some(&head);
+        if has_moved {
             self.attempts.clear();
         }
         let records = match records {
@@ -146,11 +190,12 @@ impl Replica {
                 self.records = HashMap::with_capacity(records.len());
                 self.under_retired_keys.clear();
                 self.unreadable.clear();
+                self.conflicted.clear();
                 self.complete = true;
                 records
             }
             Records::NotKept => {
-                self.complete = false;
+                self.complete &= !has_moved;
                 Vec::new()
             }
         };
@@ -160,6 +205,7 @@ impl Replica {
             let text = opened.and_then(|padded| Text::parse(padded).ok());
             mark(&mut self.under_retired_keys, record.id, is_old);
             mark(&mut self.unreadable, record.id, text.is_none());
+            mark(&mut self.conflicted, record.id, text.as_ref().is_some_and(Text::awaits_choice));
             self.records.insert(record.id, Synced { record, text });
         }
         self.accepted = Some(Accepted { head, vouched, keyring, mended: false });

@@ -3,21 +3,50 @@
 use std::collections::HashMap;
 
 use rimfrost_shared::RecordId;
-use rimfrost_shared::keys::{Keyring, Vouched};
+use rimfrost_shared::keys::Keyring;
 use rimfrost_shared::wire::Record;
 
 use super::verify::Verified;
 use super::{Change, Edit, Pulled, Records, Replica, open_text};
-use crate::item::{Document, Text, reconcile};
+use crate::item::{Document, Reconciled, Text, reconcile};
+
+/// What a repair knows of the server's records.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Standing {
+    /// They are those of a head that this device has gone through.
+    Past,
+    /// Their head vouches for them.
+    Vouched,
+    Altered,
+}
+
+/// Whose value stays in view where two clash.
+#[derive(Clone, Copy)]
+enum InView {
+    Theirs,
+    Mine,
+}
 
 impl Replica {
     /// Plans taking a verified pull.
     pub fn plan_pull(&self, pull: Verified) -> Vec<Change> {
-        let Verified { head, keyring, records, commit_ids } = pull;
-        // What an unanswered commit delivered is what the other devices then built on.
-        let landed = self.attempts.iter().filter(|attempt| commit_ids.contains(&attempt.commit_id));
-        let delivered: HashMap<_, _> =
-            landed.flat_map(|attempt| &attempt.sent).map(|(id, text)| (*id, text)).collect();
+        let Verified { head, keyring, records, commit_ids, .. } = pull;
+        let mut sent = HashMap::<_, Vec<_>>::new();
+        for attempt in &self.attempts {
+            let landed = commit_ids.contains(&attempt.commit_id);
+            attempt
+                .sent
+                .iter()
+                .for_each(|(id, text)| sent.entry(*id).or_default().push((text, landed)));
+        }
+        // What an unanswered commit delivered is what the other devices then built on. One that was
+        // sent again under another id shows in their versions.
+        let delivered = |id, theirs: &Text| {
+            let mut newest_first = sent.get(&id)?.iter().rev();
+            newest_first
+                .find(|(text, landed)| *landed || is_or_follows(theirs, text))
+                .map(|it| it.0)
+        };
 
         let mut changes = Vec::new();
         if let Records::Changed(pulled) | Records::All(pulled) = &records {
@@ -26,40 +55,78 @@ impl Replica {
                 let Some(mine) = self.text(id) else { continue };
                 match (open_text(&keyring, record), self.edits.get(&id)) {
                     (Some(theirs), Some(edit)) => {
-                        let base = delivered.get(&id).copied().or(edit.base.as_ref());
-                        changes.extend(rebase(id, base, mine, theirs));
+                        let base = delivered(id, &theirs).or(edit.base.as_ref());
+                        changes.extend(rebase(id, base, mine, theirs, InView::Theirs));
                     }
                     (Some(_), None) => {}
                     (None, _) => changes.extend(self.rescue(record, mine)),
                 }
             }
         }
+        // All records start the journal anew, and what was sent on this head may still land.
+        let stands_still = self.head() == Some(&head) && matches!(records, Records::All(_));
         changes.push(Change::Accepted { head, records });
+        if stands_still {
+            changes.extend(self.attempts.iter().cloned().map(Change::Attempted));
+        }
         changes
     }
 
     /// Plans taking a whole pull on the person's word, and putting back what it lacks.
-    pub fn plan_repair(&self, keyring: &Keyring, vouched: &Vouched, pull: Pulled) -> Vec<Change> {
+    pub fn plan_repair(&self, keyring: &Keyring, standing: Standing, pull: Pulled) -> Vec<Change> {
         let mut changes = Vec::new();
         for (id, mine) in self.texts() {
-            match pull.records.get(&id).and_then(|record| open_text(keyring, record)) {
-                Some(theirs) => {
-                    // Across a fork the last synced text counts only if both sides descend from it.
-                    let synced = self.edits.get(&id).and_then(|edit| edit.base.as_ref());
-                    let is_shared = |base: &&Text| {
-                        **base == theirs || Document::of(&theirs).descends_from(&Document::of(base))
-                    };
-                    let base = synced.filter(is_shared);
-                    changes.extend(rebase(id, base, mine, theirs));
-                }
-                None => changes.push(Change::Edited(id, Edit { text: mine.clone(), base: None })),
-            }
+            let record = pull.records.get(&id);
+            let Some((record, theirs)) = record.zip(record.and_then(|it| open_text(keyring, it)))
+            else {
+                changes.push(Change::Edited(id, Edit { text: mine.clone(), base: None }));
+                continue;
+            };
+            changes.extend(match standing {
+                Standing::Past => rebase(id, Some(&theirs), mine, theirs.clone(), InView::Mine),
+                _ => self.across_fork(record, mine, theirs),
+            });
         }
-        let is_sound = keyring.digest(pull.records.values()) == vouched.digest;
         let records = Records::All(pull.records.into_values().collect());
         changes.push(Change::Accepted { head: pull.head, records });
-        changes.extend((!is_sound).then_some(Change::Mended));
+        changes.extend((standing == Standing::Altered).then_some(Change::Mended));
         changes
+    }
+
+    /// Plans adding the unsent work of `lost`, a replica whose store is gone.
+    pub fn plan_salvage(&self, lost: &Self) -> Vec<Change> {
+        let as_edit = |change| match change {
+            Change::Edited(id, Edit { text, .. }) => Some(self.edited(id, text)),
+            _ => None,
+        };
+        let salvage = |change| match change {
+            Change::Edited(id, edit) => match self.text(id).cloned() {
+                Some(here) => {
+                    let merged = rebase(id, edit.base.as_ref(), &edit.text, here, InView::Theirs);
+                    merged.into_iter().filter_map(as_edit).collect()
+                }
+                None => vec![Change::Edited(id, edit)],
+            },
+            draft => vec![draft],
+        };
+        lost.unsent().flat_map(salvage).collect()
+    }
+
+    fn across_fork(&self, record: &Record, mine: &Text, theirs: Text) -> Vec<Change> {
+        let id = record.id;
+        if *mine == theirs {
+            return vec![Change::Withdrawn(id)];
+        }
+        let (my_side, their_side) = (Document::of(mine), Document::of(&theirs));
+        // The last synced text counts only if both sides descend from it.
+        let synced = self.edits.get(&id).and_then(|edit| edit.base.as_ref());
+        let base = synced.filter(|base| is_or_follows(&theirs, base));
+
+        // With no version in common, one side has been edited past what versions remember.
+        let my_rev = self.records.get(&id).map_or(0, |synced| synced.record.rev);
+        let is_later = !my_side.versions.iter().any(|own| their_side.versions.contains(own))
+            && (my_side.versions.len(), my_rev) >= (their_side.versions.len(), record.rev);
+        rebase(id, base, mine, theirs, if is_later { InView::Mine } else { InView::Theirs })
     }
 
     /// Another client replaced a good text with nonsense. The good one moves to a record of its own.
@@ -74,7 +141,17 @@ impl Replica {
     }
 }
 
-fn rebase(id: RecordId, base: Option<&Text>, mine: &Text, theirs: Text) -> Vec<Change> {
+fn is_or_follows(text: &Text, earlier: &Text) -> bool {
+    text == earlier || Document::of(text).descends_from(&Document::of(earlier))
+}
+
+fn rebase(
+    id: RecordId,
+    base: Option<&Text>,
+    mine: &Text,
+    theirs: Text,
+    in_view: InView,
+) -> Vec<Change> {
     let on_theirs = |text| Change::Edited(id, Edit { text, base: Some(theirs.clone()) });
     if *mine == theirs || Some(mine) == base {
         return vec![Change::Withdrawn(id)];
@@ -83,8 +160,8 @@ fn rebase(id: RecordId, base: Option<&Text>, mine: &Text, theirs: Text) -> Vec<C
         return vec![on_theirs(mine.clone())];
     }
 
-    let base = base.map(Document::of).unwrap_or_default();
     let (my_side, their_side) = (Document::of(mine), Document::of(&theirs));
+    let base = base.map_or_else(|| Document::outgrown_by(&my_side, &their_side), Document::of);
     if their_side.descends_from(&my_side) {
         return vec![Change::Withdrawn(id)];
     }
@@ -93,7 +170,13 @@ fn rebase(id: RecordId, base: Option<&Text>, mine: &Text, theirs: Text) -> Vec<C
         return vec![on_theirs(mine.clone())];
     }
 
-    let outcome = reconcile(id, &base, &my_side, &their_side);
+    let outcome = match in_view {
+        InView::Theirs => reconcile(id, &base, &my_side, &their_side),
+        InView::Mine => {
+            let Reconciled { merged, spilled } = reconcile(id, &base, &their_side, &my_side);
+            Reconciled { merged: merged.or_else(|| Some(mine.clone())), spilled }
+        }
+    };
     let spill = |text| Change::Edited(RecordId::random(), Edit { text, base: None });
     let kept = outcome.merged.map_or(Change::Withdrawn(id), on_theirs);
     [kept].into_iter().chain(outcome.spilled.map(spill)).collect()

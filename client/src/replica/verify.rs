@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use rimfrost_shared::keys::{DataKey, Keyring, Vouched};
+use rimfrost_shared::keys::{Chain, DataKey, KeyId, Keyring, Vouched};
 use rimfrost_shared::wire::{Head, Record};
 use rimfrost_shared::{CommitId, RecordId};
 
@@ -19,12 +19,23 @@ pub struct Pulled {
     pub commit_ids: Vec<CommitId>,
 }
 
+/// A head that the server must have reached, or passed.
+#[derive(Clone, Copy)]
+pub struct Floor {
+    pub seq: u64,
+    pub epoch: u32,
+    pub chain: Chain,
+    pub key_id: KeyId,
+}
+
 /// A pull that passed [`Replica::verify`].
 pub struct Verified {
     pub(super) head: Head,
     pub(super) keyring: Keyring,
     pub(super) records: Records,
     pub(super) commit_ids: Vec<CommitId>,
+    /// The chain of each head since the accepted one, this one's last.
+    pub chains: Vec<Chain>,
 }
 
 impl Verified {
@@ -43,14 +54,26 @@ impl Replica {
             && pulled.commit_ids.is_empty()
     }
 
-    /// `key` is this device's. `next` is one that a sign-in or a rotation gave it since.
+    pub fn as_floor(&self) -> Option<Floor> {
+        self.accepted.as_ref().map(|seen| Floor {
+            seq: seen.head.seq,
+            epoch: seen.head.epoch,
+            chain: seen.vouched.chain,
+            key_id: seen.keyring.current().id(),
+        })
+    }
+
+    /// `key` is this device's. `next` is one that a sign-in or a rotation gave it since. `floor` is
+    /// a later head than the accepted one, which the device has seen too.
     pub fn verify(
         &self,
         key: &DataKey,
         next: Option<&DataKey>,
+        floor: Option<Floor>,
         mut pulled: Pulled,
     ) -> Result<Verified, AlarmKind> {
-        let (keyring, vouched) = self.verify_history(key, next, &pulled)?;
+        let floors: Vec<_> = self.as_floor().into_iter().chain(floor).collect();
+        let (keyring, vouched, chains) = verify_history(key, next, &floors, &pulled)?;
         let same_key = keyring.current().id() == key.id();
 
         // Tags change with the key, so after a rotation every record is counted anew.
@@ -72,32 +95,51 @@ impl Replica {
 
         let records = pulled.records.into_values().collect();
         let records = if pulled.whole { Records::All(records) } else { Records::Changed(records) };
-        Ok(Verified { head: pulled.head, keyring, records, commit_ids: pulled.commit_ids })
+        Ok(Verified { head: pulled.head, keyring, records, commit_ids: pulled.commit_ids, chains })
     }
+}
 
-    fn verify_history(
-        &self,
-        key: &DataKey,
-        next: Option<&DataKey>,
-        Pulled { head, commit_ids, .. }: &Pulled,
-    ) -> Result<(Keyring, Vouched), AlarmKind> {
-        if head.epoch < key.epoch() || self.head().is_some_and(|seen| head.seq < seen.seq) {
-            return Err(AlarmKind::RolledBack);
-        }
-        let (keyring, vouched) = [Some(key), next]
-            .into_iter()
-            .find_map(|key| Keyring::open_head(key?, head).ok())
-            .ok_or(AlarmKind::HeadUnreadable)?;
-
-        let is_ours = |other: &DataKey| other.id() == key.id();
-        let follows_our_key = is_ours(keyring.current()) || keyring.retired().iter().any(is_ours);
-        let follows_our_chain = self.accepted.as_ref().is_none_or(|seen| {
-            commit_ids.iter().fold(seen.vouched.chain, |chain, id| chain.then(id)) == vouched.chain
-        });
-        if follows_our_key && follows_our_chain {
-            Ok((keyring, vouched))
-        } else {
-            Err(AlarmKind::Forked)
-        }
+/// Checks that a head follows from each of `floors`. The commit ids start after the first of them.
+fn verify_history(
+    key: &DataKey,
+    next: Option<&DataKey>,
+    floors: &[Floor],
+    Pulled { head, commit_ids, .. }: &Pulled,
+) -> Result<(Keyring, Vouched, Vec<Chain>), AlarmKind> {
+    let is_above = |floor: &Floor| floor.seq > head.seq || floor.epoch > head.epoch;
+    if head.epoch < key.epoch() || floors.iter().any(is_above) {
+        return Err(AlarmKind::RolledBack);
     }
+    let (keyring, vouched) = [Some(key), next]
+        .into_iter()
+        .find_map(|key| Keyring::open_head(key?, head).ok())
+        .ok_or(AlarmKind::HeadUnreadable)?;
+
+    let had_key = |epoch: u32, id: KeyId| {
+        let mut keys = keyring.retired().iter().chain([keyring.current()]);
+        keys.any(|key| key.epoch() == epoch && key.id() == id)
+    };
+    if !had_key(key.epoch(), key.id()) {
+        return Err(AlarmKind::Forked);
+    }
+    let Some(first) = floors.first() else {
+        let chains = vec![vouched.chain];
+        return Ok((keyring, vouched, chains));
+    };
+
+    let mut chain = first.chain;
+    let mut chains: Vec<_> = [chain].into();
+    chains.extend(commit_ids.iter().map(|id| {
+        chain = chain.then(id);
+        chain
+    }));
+    let went_through = |floor: &Floor| {
+        let at = usize::try_from(floor.seq - first.seq).ok().and_then(|steps| chains.get(steps));
+        at == Some(&floor.chain) && had_key(floor.epoch, floor.key_id)
+    };
+    if chain != vouched.chain || !floors.iter().all(went_through) {
+        return Err(AlarmKind::Forked);
+    }
+    chains.remove(0);
+    Ok((keyring, vouched, chains))
 }

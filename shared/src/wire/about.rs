@@ -21,6 +21,7 @@ pub mod feature {
 wire! {
     /// `GET /api/server`, which needs no session. It reads whatever a newer server says.
     #[non_exhaustive]
+    #[cfg_attr(feature = "openapi", schema(as = ServerInfo))]
     pub struct About {
         pub version: String,
         /// `None` for a rule that this release does not know.
