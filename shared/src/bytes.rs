@@ -124,7 +124,11 @@ public_bytes! {
     RecordId: 16;
     /// Names a commit, so that one whose answer was lost can be recognised.
     CommitId: 16;
-    /// One of the envelope's three salts.
+    /// Names a space, and commits to the entry that founded it.
+    SpaceId: 16;
+    /// Names an entry of a roster, and so the roster up to it.
+    EntryHash: 32;
+    /// One of the envelope's three salts, or that of a member's keys.
     Salt: 16;
     /// An XChaCha20-Poly1305 nonce.
     Nonce: 24;

@@ -44,3 +44,18 @@ pub const EMAIL_CHARS: usize = 254;
 pub const HANDLE_CHARS: usize = 40;
 /// The shortest password that can be set.
 pub const PASSWORD_MIN_CHARS: usize = 12;
+
+/// The members of a space.
+pub const SPACE_MEMBERS: usize = 200;
+/// The spaces that an account is in, or has asked to join.
+pub const ACCOUNT_SPACES: usize = 100;
+/// A space's open invitations. Each takes one request to join.
+pub const OPEN_INVITATIONS: usize = 50;
+/// How long an invitation is good.
+pub const INVITATION_SECONDS: u64 = 7 * 24 * 60 * 60;
+/// The entries of a roster, of which one for each member is kept for a removal. They fit one body.
+pub const ROSTER_ENTRIES: usize = 3_000;
+/// How often a member who is no admin may have new keys.
+pub const KEY_CHANGES: usize = 50;
+/// A space's key, as it is sealed to one member.
+pub const SEALED_KEY_BYTES: usize = 1_168;

@@ -2,11 +2,10 @@
 
 use std::ops::BitXorAssign;
 
-use sha2::{Digest as _, Sha256};
 use subtle::ConstantTimeEq;
 
 use super::recovery_code::spell;
-use crate::CommitId;
+use crate::chain::Chain;
 
 /// The contents of a head that has opened, or is about to be sealed.
 #[derive(Clone, Debug, Default)]
@@ -16,17 +15,7 @@ pub struct Vouched {
     pub digest: Digest,
 }
 
-/// A hash of all commit ids so far, in order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Chain(pub [u8; 32]);
-
 impl Chain {
-    /// The chain after one more commit.
-    #[must_use]
-    pub fn then(self, commit: &CommitId) -> Self {
-        Self(Sha256::new().chain_update(self.0).chain_update(commit.0).finalize().into())
-    }
-
     /// Its first 80 bits as four groups of four. The server can compute these, so show people
     /// [`Keyring::fingerprint`](super::Keyring::fingerprint) instead.
     pub fn fingerprint(&self) -> String {

@@ -4,9 +4,9 @@ use zeroize::Zeroizing;
 
 use super::recovery_code::spell;
 use super::schedule::{self, DIGEST, FINGERPRINT, HEAD, Key, RECORD};
-use super::{Chain, DataKey, Digest, DoesNotOpen, Vouched};
+use super::{Chain, DataKey, Digest, DoesNotOpen, RecordKeys, Vouched};
 use crate::wire::{Head, Record};
-use crate::{Ciphertext, RecordId, limits};
+use crate::{Ciphertext, RecordId};
 
 /// An account's current data key and all its retired ones. It seals and opens records and heads.
 #[derive(Clone)]
@@ -14,8 +14,7 @@ pub struct Keyring {
     current: DataKey,
     /// Those of epochs 1 to `epoch - 1`.
     retired: Vec<DataKey>,
-    /// One for each epoch, the current one last.
-    record_keys: Vec<Key>,
+    records: RecordKeys,
     tagger: Hmac<Sha256>,
 }
 
@@ -49,9 +48,10 @@ impl Keyring {
     }
 
     fn new(current: DataKey, retired: Vec<DataKey>) -> Self {
-        let record_keys = retired.iter().chain([&current]).map(|key| key.derive(RECORD)).collect();
+        let deks = retired.iter().chain([&current]).map(|key| &key.dek);
+        let records = RecordKeys::new(RECORD, current.account().0, deks);
         let tagger = Hmac::new_from_slice(&current.derive(DIGEST).0).expect("HMAC takes any key");
-        Self { current, retired, record_keys, tagger }
+        Self { current, retired, records, tagger }
     }
 
     pub fn current(&self) -> &DataKey {
@@ -60,6 +60,11 @@ impl Keyring {
 
     pub fn retired(&self) -> &[DataKey] {
         &self.retired
+    }
+
+    /// What a space's keyring has too.
+    pub fn records(&self) -> &RecordKeys {
+        &self.records
     }
 
     pub fn seal_head(&self, vouched: &Vouched) -> Head {
@@ -84,20 +89,13 @@ impl Keyring {
     }
 
     /// Seals `text` under the current key, padded with spaces to a multiple of 256 bytes.
-    pub fn seal_record(&self, id: RecordId, rev: u64, mut text: Vec<u8>) -> Record {
-        text.resize(text.len().max(1).next_multiple_of(limits::PADDING_BYTES), b' ');
-        let epoch = self.current.epoch();
-        let key = &self.record_keys[self.retired.len()];
-        let (nonce, sealed) = key.seal(&self.record_aad(id, rev, epoch), &text);
-        Record { id, rev, epoch, nonce, ciphertext: Ciphertext(sealed) }
+    pub fn seal_record(&self, id: RecordId, rev: u64, text: Vec<u8>) -> Record {
+        self.records.seal_as(self.current.epoch(), id, rev, text)
     }
 
     /// Opens a record with the key of its own epoch. The text keeps its padding.
     pub fn open_record(&self, record: &Record) -> Result<Vec<u8>, DoesNotOpen> {
-        let index = (record.epoch as usize).checked_sub(1).ok_or(DoesNotOpen)?;
-        let key = self.record_keys.get(index).ok_or(DoesNotOpen)?;
-        let aad = self.record_aad(record.id, record.rev, record.epoch);
-        key.open(&aad, &record.nonce, record.ciphertext.0.clone())
+        self.records.open(record)
     }
 
     /// What a record adds to the digest.
@@ -116,10 +114,6 @@ impl Keyring {
         let mut digest = Digest::default();
         records.into_iter().for_each(|record| digest ^= self.tag(record));
         digest
-    }
-
-    fn record_aad(&self, id: RecordId, rev: u64, epoch: u32) -> Vec<u8> {
-        RECORD.bind(self.current.account(), &[&id.0, &rev.to_be_bytes(), &epoch.to_be_bytes()])
     }
 }
 

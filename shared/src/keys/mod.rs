@@ -19,18 +19,24 @@ mod data_key;
 mod envelope;
 mod head;
 mod keyring;
+mod record_keys;
 mod recovery_code;
 mod schedule;
+mod space;
 mod stretch;
 #[cfg(test)]
 mod vectors;
 
 pub use data_key::{DataKey, KeyId};
 pub use envelope::{Password, PasswordWrap};
-pub use head::{Chain, Digest, Vouched};
+pub use head::{Digest, Vouched};
 pub use keyring::Keyring;
+pub use record_keys::RecordKeys;
 pub use recovery_code::{RecoveryCode, Typo};
+pub use space::{Amended, Amendment, BadLink, Link, MemberKeys, SpaceKey, SpaceKeyring};
 pub use stretch::{Job, Memory, OutOfMemory, Stretched};
+
+pub use crate::chain::Chain;
 
 /// The key is wrong, or the bytes or their context were altered. Nothing tells which.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

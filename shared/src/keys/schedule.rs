@@ -1,4 +1,4 @@
-//! Every label of the scheme, and the two operations that take one.
+//! Every label that goes with a secret, and the two operations that take one.
 
 use chacha20poly1305::{AeadInOut, KeyInit, XChaCha20Poly1305};
 use hkdf::Hkdf;
@@ -18,6 +18,13 @@ pub(super) const RECORD: Label = Label("rimfrost/1/record");
 pub(super) const HEAD: Label = Label("rimfrost/1/head");
 pub(super) const DIGEST: Label = Label("rimfrost/1/digest");
 pub(super) const FINGERPRINT: Label = Label("rimfrost/1/fingerprint");
+pub(super) const MEMBER_SIGNING: Label = Label("rimfrost/1/space/member/signing");
+pub(super) const MEMBER_SEALING: Label = Label("rimfrost/1/space/member/sealing");
+pub(super) const INVITATION: Label = Label("rimfrost/1/space/invitation");
+pub(super) const COMMITMENT: Label = Label("rimfrost/1/space/commitment");
+pub(super) const SEALED_KEY: Label = Label("rimfrost/1/space/key");
+pub(super) const EARLIER_KEY: Label = Label("rimfrost/1/space/earlier");
+pub(super) const SPACE_RECORD: Label = Label("rimfrost/1/space/record");
 // What these make never leaves the device.
 pub(super) const LOCAL: Label = Label("rimfrost/1/local");
 pub(super) const LOCAL_KEY: Label = Label("rimfrost/1/local/key");
@@ -26,9 +33,14 @@ pub(super) const KEY_ID: Label = Label("rimfrost/1/id");
 impl Label {
     /// Associated data: this label, the account, and fields of fixed length.
     pub(super) fn bind(self, account: AccountId, fields: &[&[u8]]) -> Vec<u8> {
+        self.bind_to(&account.0, fields)
+    }
+
+    /// The same for any log: an account's or a space.
+    pub(super) fn bind_to(self, log: &[u8; 16], fields: &[&[u8]]) -> Vec<u8> {
         let mut aad = Vec::with_capacity(64);
         aad.extend_from_slice(self.0.as_bytes());
-        aad.extend_from_slice(&account.0);
+        aad.extend_from_slice(log);
         fields.iter().for_each(|field| aad.extend_from_slice(field));
         aad
     }

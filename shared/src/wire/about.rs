@@ -13,9 +13,11 @@ pub mod feature {
     pub const BOARD: &str = "board";
     /// The second factor.
     pub const TOTP: &str = "totp";
+    /// Logs that accounts share.
+    pub const SPACES: &str = "spaces";
 
     /// Every feature that this release knows. A server that lists another is newer.
-    pub const KNOWN: &[&str] = &[SYNC, BOARD, TOTP];
+    pub const KNOWN: &[&str] = &[SYNC, BOARD, TOTP, SPACES];
 }
 
 wire! {

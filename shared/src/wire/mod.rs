@@ -14,6 +14,7 @@ mod account;
 mod auth;
 mod board;
 mod problem;
+mod spaces;
 mod sync;
 
 pub use about::*;
@@ -21,6 +22,7 @@ pub use account::*;
 pub use auth::*;
 pub use board::*;
 pub use problem::*;
+pub use spaces::*;
 pub use sync::*;
 
 /// An optional request header with the [`AccountId`](crate::AccountId) that the caller means.

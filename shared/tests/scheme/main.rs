@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod rejection;
+mod space;
 mod spelling;
 mod throttle;
 
