@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::anchor::{Anchor, Found};
-use crate::entry::{Entry, Event};
+use crate::entry::{Entry, Event, LINE_BYTES};
 use crate::error::{Error, at};
 use crate::files::{self, Tail};
 use crate::key::{Key, Signed};
@@ -49,6 +49,7 @@ impl Settings {
 pub struct Log {
     settings: Settings,
     key: Key,
+    keep_bytes: u64,
     /// While this process lives, removing or rewinding the anchor file hides nothing.
     remembered: Mutex<Option<Anchor>>,
 }
@@ -56,7 +57,13 @@ pub struct Log {
 impl Log {
     /// Touches no file: they are opened for each entry, so a log recovers when its disk does.
     pub fn new(settings: Settings, key: Key) -> Self {
-        Self { settings, key, remembered: Mutex::new(None) }
+        Self { settings, key, keep_bytes: u64::MAX, remembered: Mutex::new(None) }
+    }
+
+    /// Lets the oldest rotated files expire early, so that together they hold at most `bytes`.
+    #[must_use]
+    pub fn keeping_at_most(self, bytes: u64) -> Self {
+        Self { keep_bytes: bytes, ..self }
     }
 
     /// Appends an entry, and blocks until it is on disk. On an error, warn and go on.
@@ -87,7 +94,7 @@ impl Log {
             return Ok(());
         }
         writer.append(now, events).map_err(at(path))?;
-        let expired = writer.expire(now).map_err(at(path));
+        let expired = writer.expire(now, self.keep_bytes).map_err(at(path));
         *remembered = Some(writer.anchor);
         expired
     }
@@ -208,17 +215,31 @@ impl<'a> Writer<'a> {
     }
 
     /// Goes by each file's last signed entry, since anyone can change a name or a modification time.
-    fn expire(&mut self, now: u64) -> io::Result<()> {
+    fn expire(&mut self, now: u64, keep_bytes: u64) -> io::Result<()> {
         let keep = u64::try_from(self.settings.keep.as_millis()).unwrap_or(u64::MAX);
-        for (_, path) in files::rotated(&self.settings.path)? {
+        let rotated = files::rotated(&self.settings.path)?;
+        // A file counts only if it is the log's, and for no more than it can rightly hold.
+        // Otherwise whoever can write to the folder could have the rest expire.
+        let largest = self.settings.rotate_bytes.max(LINE_BYTES);
+        let size = |path: &Path| fs::metadata(path).map_or(0, |file| file.len().min(largest));
+        let mut held: u64 = rotated.iter().map(|(_, path)| size(path)).sum();
+        if held > keep_bytes {
+            held = 0;
+            for (seq, path) in &rotated {
+                let last = last_entry(path, self.key)?.filter(|last| last.value.seq == *seq);
+                held += last.map_or(0, |_| size(path));
+            }
+        }
+        for (_, path) in rotated {
             let Some(last) = last_entry(&path, self.key)? else { continue };
-            if !last.value.is_before(now.saturating_sub(keep)) {
+            if held <= keep_bytes && !last.value.is_before(now.saturating_sub(keep)) {
                 break;
             }
             if last.value.seq > self.anchor.expired.seq {
                 self.anchor.expired = last.link();
                 self.save_anchor_durably()?;
             }
+            held = held.saturating_sub(size(&path));
             fs::remove_file(path)?;
         }
         Ok(())

@@ -142,3 +142,19 @@ fn a_file_that_is_no_log_is_left_alone() {
     assert!(matches!(log.log().record(NOON, &EVENT), Err(Error::NotALog(_))));
     assert_eq!(log.text(), "Dear diary");
 }
+
+#[test]
+fn a_flood_of_entries_stays_within_the_bound_and_verifies() {
+    let fixture = Fixture::rotating_at(2_000, 1);
+    let log = fixture.log().keeping_at_most(10_000);
+    log.record_all(NOON, &vec![EVENT; 300]).unwrap();
+    let held: u64 = fixture.files().iter().map(|file| fs::metadata(file).unwrap().len()).sum();
+    assert!((8_000..=12_512).contains(&held), "{held}");
+    let verified = fixture.verified();
+    assert_eq!(verified.entries + verified.expired, 301);
+
+    fs::write(fixture.settings.path.with_added_extension("000000009999"), [0; 20_000]).unwrap();
+    let files = fixture.files();
+    log.record_all(NOON, &[]).unwrap();
+    assert_eq!(fixture.files(), files, "a planted file made others expire");
+}
