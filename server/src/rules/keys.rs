@@ -28,6 +28,8 @@ impl Rules {
         account.totp_pending = None;
         tx.save_account(&account).await?;
         tx.end_sessions(account.key, Some(session.id)).await?;
+        // With no session they could not be revoked, yet each would keep its own count of guesses.
+        tx.forget_other_devices(session).await?;
         self.conclude(tx, &account, "password_changed", Some(visitor)).await
     }
 
@@ -76,6 +78,7 @@ impl Rules {
         }
         tx.save_account(&account).await?;
         tx.end_sessions(account.key, Some(session.id)).await?;
+        tx.forget_other_devices(session).await?;
         self.conclude(tx, &account, "rotated", Some(visitor)).await
     }
 }

@@ -3,6 +3,7 @@
 use crate::support::*;
 
 on_both!(
+    a_new_password_or_key_makes_other_devices_strangers,
     a_password_change_ends_other_sessions_and_touches_nothing_else,
     a_wrap_of_another_epoch_is_stale,
     racing_changes_never_mix_their_wraps,
@@ -139,4 +140,22 @@ async fn a_rotation_is_one_commit_with_both_wraps(backend: Backend) {
     old["epoch"] = 2.into();
     ada.try_push(json!({"head": head(3, 2), "records": [old]})).await.is(200);
     server.storage.command(&["check"]).await.unwrap();
+}
+
+async fn a_new_password_or_key_makes_other_devices_strangers(backend: Backend) {
+    let server = Instance::start(backend, &[]).await;
+    for route in ["password", "rotate"] {
+        let ada = User::join(&server, route).await;
+        let stolen = ada.second_device().await;
+        let change = json!({
+            "epoch": 1, "password": ada.made_with["password"], "recovery": recovery(),
+            "commit_id": bytes(16), "head": head(1, 2),
+        });
+        ada.call(&format!("/api/auth/{route}"), change).await.is(204);
+
+        ada.guess().await.refused(401, "wrong_proof");
+        let from = |device: &User| json!({"device_token": device.tokens["device_token"]});
+        ada.login(from(&stolen)).await.throttled();
+        ada.login(from(&ada)).await.is(200);
+    }
 }

@@ -151,6 +151,11 @@ impl Tx {
         sql!(delete, account, device).run(self).await.map(drop)
     }
 
+    pub async fn forget_other_devices(&mut self, session: &Session) -> Result<()> {
+        let delete = "DELETE FROM devices WHERE account = $1 AND token_hash <> $2";
+        sql!(delete, session.account, session.device).run(self).await.map(drop)
+    }
+
     pub async fn forget_devices(&mut self, account: AccountKey) -> Result<()> {
         sql!("DELETE FROM devices WHERE account = $1", account).run(self).await.map(drop)
     }
