@@ -1,11 +1,11 @@
 //! Commands on the data as a whole.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::say;
 use crate::Failure;
 use crate::config::{self, AuditFlags, Storage};
-use crate::store::{Store, backup, copy, folder};
+use crate::store::{Store, copy, folder};
 
 impl Storage {
     /// Opens the database for one piece of work, and closes it whatever comes of that.
@@ -18,31 +18,6 @@ impl Storage {
         store.close().await;
         outcome
     }
-}
-
-pub async fn backup(storage: &Storage, file: &Path) -> Result<(), Failure> {
-    storage.with(async |store| backup::write(store, file).await).await?;
-    say(format_args!("Wrote and checked {}.", file.display()))
-}
-
-pub async fn restore(storage: &Storage, file: &Path, force: bool) -> Result<(), Failure> {
-    if storage.database_url.is_some() {
-        return Err(Failure::new(
-            "restore fills a data folder; run it without --database-url, then `move-to` an empty database",
-        ));
-    }
-    if folder::database(&storage.data_dir).try_exists().unwrap_or(true) {
-        folder::existing_database(&storage.data_dir)?;
-    }
-    let kept = backup::restore(file, &storage.data_dir, force).await?;
-    say(format_args!("Restored {} into {}.", file.display(), storage.data_dir.display()))?;
-    if let Some(kept) = kept {
-        say(format_args!("The database that it replaced is in {}.", kept.display()))?;
-    }
-    say("All sessions and invitations have ended.\n\
-         Warning: passwords, recovery codes and second factors are again those of the backup.\n\
-         Deleted and disabled accounts and withdrawn listings are back as they were then.\n\
-         Tell your users. A device that holds newer data will offer to repair the account.")
 }
 
 pub async fn check(storage: &Storage) -> Result<(), Failure> {
@@ -64,19 +39,33 @@ pub async fn move_to(data_dir: PathBuf, url: &str) -> Result<(), Failure> {
     // A running server would acknowledge commits that the copy lacks.
     let _claim = folder::claim(&data_dir)?;
     let target = config::connect(url).await?;
-    let source = Storage { data_dir, database_url: None };
+    let source = Storage::sqlite(data_dir);
     let rows = source.with(async |store| {
         store.require_current().await?;
         copy::copy(store, &target).await
     });
     let rows = rows.await;
     target.close().await;
+    let (rows, dir) = (rows?, &source.data_dir);
+    folder::mark_moved(dir, &without_secrets(url)).map_err(|error| {
+        Failure::io("the copy is complete; now remove, or stop using,", dir, &error)
+    })?;
     say(format_args!(
-        "Copied and checked {} rows. From now on, start the server with --database-url.\n\
-         {} is unchanged; remove it once you have a backup of the new database.",
-        rows?,
-        source.data_dir.display()
+        "Copied and checked {rows} rows. From now on, give every command --database-url.\n\
+         {} is no longer used; remove it once you have a backup of the new database.",
+        dir.display()
     ))
+}
+
+/// Only those parts of a database URL that say where it is.
+fn without_secrets(url: &str) -> String {
+    let url = url.split('#').next().unwrap_or(url);
+    let (place, query) = url.split_once('?').unwrap_or((url, ""));
+    let place = place.rsplit_once('@').or(place.split_once("://")).unwrap_or_default().1;
+    let says_where =
+        |pair: &&str| ["host=", "port=", "dbname="].iter().any(|name| pair.starts_with(name));
+    let query = query.split('&').filter(says_where).collect::<Vec<_>>().join("&");
+    format!("postgres://{place}?{query}").trim_end_matches('?').to_owned()
 }
 
 pub fn verify_audit_log(flags: &AuditFlags) -> Result<(), Failure> {

@@ -1,10 +1,13 @@
 //! The `rimfrost-server` command line.
 
+mod backups;
 mod data;
+mod encryption;
 mod health;
 mod logging;
 mod people;
 mod serve;
+mod variables;
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -14,6 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::config::secret_file::Contents;
 use crate::config::{self, AuditFlags, Storage};
 use crate::public_url::PublicUrl;
 use crate::{Config, Failure};
@@ -63,6 +67,10 @@ enum Command {
     /// Write one consistent, checked file with all that a restore needs
     Backup {
         file: PathBuf,
+        /// Encrypt it to this age public key; repeat it, or use commas
+        #[arg(long, env = "RIMFROST_BACKUP_RECIPIENT", value_name = "AGE_KEY")]
+        #[arg(value_delimiter = ',', hide_env_values = true)]
+        recipient: Vec<String>,
         #[command(flatten)]
         storage: Storage,
     },
@@ -72,6 +80,9 @@ enum Command {
         /// Replace the database that is there, and keep it in a folder beside the new one
         #[arg(long)]
         force: bool,
+        /// The age key that opens an encrypted backup
+        #[arg(long, value_name = "FILE")]
+        identity: Option<PathBuf>,
         #[command(flatten)]
         storage: Storage,
     },
@@ -84,10 +95,27 @@ enum Command {
     MoveTo {
         /// Such as postgres://rimfrost@db/rimfrost, with any password in PGPASSWORD
         #[arg(env = "RIMFROST_DATABASE_URL", hide_env_values = true)]
-        url: String,
+        #[arg(required_unless_present = "database_url_file")]
+        url: Option<String>,
+        /// Read the URL from this file
+        #[arg(long, env = "RIMFROST_DATABASE_URL_FILE", value_name = "FILE")]
+        #[arg(value_parser = Contents, conflicts_with = "url", hide_env_values = true)]
+        database_url_file: Option<String>,
         /// The folder of the SQLite database
         #[arg(long, env = "RIMFROST_DATA_DIR", value_name = "DIR", default_value = "data")]
         data_dir: PathBuf,
+    },
+    /// Stop using --secrets-key; stop the server first
+    Unseal {
+        /// The key that the second-factor secrets are sealed with
+        #[arg(long, env = "RIMFROST_SECRETS_KEY", value_name = "FILE")]
+        #[arg(required_unless_present = "key_is_lost")]
+        secrets_key: Option<PathBuf>,
+        /// Switch every sealed second factor off instead
+        #[arg(long)]
+        key_is_lost: bool,
+        #[command(flatten)]
+        instance: Instance,
     },
     /// Work with the audit log
     Audit {
@@ -124,6 +152,7 @@ pub fn main() -> ExitCode {
         Command::Serve { logging, .. } => logging.start(),
         _ => Logging::warnings_only(),
     }
+    variables::warn_of_unknown(&Cli::command());
     // The database works on threads of its own, and idle workers wake each other for nothing.
     let workers = std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2));
     let mut runtime = tokio::runtime::Builder::new_multi_thread();
@@ -144,10 +173,19 @@ impl Command {
             Self::Invite { days, public_url, instance } => instance.invite(days, public_url).await,
             Self::Users { action, instance } => instance.users(action.unwrap_or(Users::List)).await,
             Self::Unlock { email, instance } => instance.unlock(&email).await,
-            Self::Backup { file, storage } => data::backup(&storage, &file).await,
-            Self::Restore { file, force, storage } => data::restore(&storage, &file, force).await,
+            Self::Backup { file, recipient, storage } => {
+                backups::write(&storage, &file, &recipient).await
+            }
+            Self::Restore { file, force, identity, storage } => {
+                backups::restore(&storage, &file, identity.as_deref(), force).await
+            }
             Self::Check { storage } => data::check(&storage).await,
-            Self::MoveTo { url, data_dir } => data::move_to(data_dir, &url).await,
+            Self::MoveTo { url, database_url_file, data_dir } => {
+                data::move_to(data_dir, &url.or(database_url_file).unwrap_or_default()).await
+            }
+            Self::Unseal { secrets_key, key_is_lost, instance } => {
+                instance.unseal(secrets_key.filter(|_| !key_is_lost).as_deref()).await
+            }
             Self::Audit { action: Audit::Verify, flags, .. } => data::verify_audit_log(&flags),
             Self::Health { listen } => health::run(listen),
             Self::Completions { shell } => {

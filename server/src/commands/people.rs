@@ -1,13 +1,15 @@
 //! Commands on accounts. They work while the server runs.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
 use clap::{Args, Subcommand};
 
 use super::say;
-use crate::config::{AuditFlags, Storage};
+use crate::config::{AuditFlags, Storage, secret_file};
 use crate::public_url::PublicUrl;
 use crate::rules::{Policy, Rules};
+use crate::store::folder;
 use crate::store::tables::{Account, Holdings};
 use crate::{Clock, Failure};
 
@@ -69,6 +71,26 @@ impl Instance {
                 rules.delete_by_email(&email).await?;
                 say("Deleted. Earlier backups still hold it.")
             }
+        })
+        .await
+    }
+
+    /// Without a key, the secrets that it sealed are given up.
+    pub async fn unseal(&self, key: Option<&Path>) -> Result<(), Failure> {
+        let key = key.map(secret_file::secrets_key).transpose()?;
+        self.with_rules(async |rules| {
+            let Storage { data_dir, .. } = &self.storage;
+            let _claim =
+                self.storage.url().is_none().then(|| folder::claim(data_dir)).transpose()?;
+            match &key {
+                Some(key) => rules.unseal_secrets(key).await?,
+                None => {
+                    for email in rules.give_up_sealed_secrets().await? {
+                        say(format_args!("Switched off the second factor of {email}."))?;
+                    }
+                }
+            }
+            say("Nothing is sealed now. Start the server with a new --secrets-key, or with none.")
         })
         .await
     }

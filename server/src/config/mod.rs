@@ -1,5 +1,9 @@
 //! The flags of `serve`. Each has a `RIMFROST_*` variable, and a line in `docs/configuration.md`.
 
+mod audit;
+pub(crate) mod secret_file;
+mod storage;
+
 use std::ffi::OsString;
 use std::fs;
 use std::net::{IpAddr, SocketAddr};
@@ -7,14 +11,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{BoolishValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args, Parser, value_parser};
+use clap::{ArgAction, Parser, value_parser};
 use ipnet::IpNet;
 use rimfrost_shared::limits;
 use rimfrost_shared::wire::Signups;
 
 use crate::Failure;
 use crate::public_url::PublicUrl;
-use crate::store::{Store, folder};
+use crate::rules::SecretsKey;
+pub(crate) use audit::AuditFlags;
+pub(crate) use storage::{Storage, connect};
 
 pub(crate) const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
 
@@ -71,6 +77,10 @@ pub struct Config {
     #[arg(long, env = "RIMFROST_METRICS_LISTEN", value_name = "ADDR", value_parser = socket)]
     pub(crate) metrics_listen: Option<SocketAddr>,
 
+    /// Seal second-factor secrets in the database with this key, kept outside the data folder
+    #[arg(long, env = "RIMFROST_SECRETS_KEY", value_name = "FILE")]
+    secrets_key: Option<PathBuf>,
+
     #[command(flatten)]
     pub(crate) audit: AuditFlags,
 }
@@ -82,116 +92,15 @@ impl Config {
     ) -> Result<Self, Failure> {
         Self::try_parse_from(flags).map_err(Failure::new)
     }
-}
 
-#[derive(Args)]
-pub(crate) struct Storage {
-    /// The folder of the SQLite database
-    #[arg(
-        long,
-        env = "RIMFROST_DATA_DIR",
-        value_name = "DIR",
-        default_value = "data",
-        global = true
-    )]
-    pub data_dir: PathBuf,
-
-    /// Keep everything in this PostgreSQL database instead; give any password in PGPASSWORD
-    #[arg(
-        long,
-        env = "RIMFROST_DATABASE_URL",
-        value_name = "URL",
-        hide_env_values = true,
-        global = true
-    )]
-    pub database_url: Option<String>,
-}
-
-impl Storage {
-    /// Opens a database that exists.
-    pub async fn open(&self) -> Result<Store, Failure> {
-        match &self.database_url {
-            Some(url) => connect(url).await,
-            None => {
-                let file = folder::existing_database(&self.data_dir)?;
-                let cannot =
-                    |error| Failure::new(format!("cannot open {}: {error}", file.display()));
-                Store::sqlite(&file).await.map_err(cannot)
-            }
-        }
-    }
-}
-
-/// No message quotes the URL, which may hold a password.
-pub(crate) async fn connect(url: &str) -> Result<Store, Failure> {
-    if !["postgres://", "postgresql://"].iter().any(|scheme| url.starts_with(scheme)) {
-        return Err(Failure::new(
-            "a database URL starts with postgres://; for SQLite, use --data-dir",
-        ));
-    }
-    let cannot =
-        |error| Failure::new(format!("cannot connect to PostgreSQL; check the URL: {error}"));
-    Store::postgres(url).await.map_err(cannot)
-}
-
-#[derive(Args)]
-pub(crate) struct AuditFlags {
-    /// Write a tamper-evident log of sign-ins and account changes
-    #[arg(long, env = "RIMFROST_AUDIT_LOG", value_name = "FILE", global = true)]
-    pub audit_log: Option<PathBuf>,
-
-    /// The audit log's key, outside the data folder; made if it is missing
-    #[arg(long, env = "RIMFROST_AUDIT_KEY", value_name = "FILE", global = true)]
-    pub audit_key: Option<PathBuf>,
-
-    /// The file that names the audit log's last entry [default: beside the log]
-    #[arg(long, env = "RIMFROST_AUDIT_ANCHOR", value_name = "FILE", global = true)]
-    pub audit_anchor: Option<PathBuf>,
-
-    /// The size at which the audit log rotates
-    #[arg(
-        long,
-        env = "RIMFROST_AUDIT_ROTATE_BYTES",
-        value_name = "BYTES",
-        default_value_t = 10_000_000,
-        global = true
-    )]
-    pub audit_rotate_bytes: u64,
-
-    /// How long rotated audit logs are kept
-    #[arg(
-        long,
-        env = "RIMFROST_AUDIT_KEEP_DAYS",
-        value_name = "DAYS",
-        default_value_t = 7,
-        global = true
-    )]
-    pub audit_keep_days: u16,
-}
-
-impl AuditFlags {
-    /// The log's settings and the path of its key, if it is on.
-    pub fn settings(&self) -> Result<Option<(rimfrost_audit::Settings, &Path)>, Failure> {
-        let Some(path) = &self.audit_log else { return Ok(None) };
-        let key = self.audit_key.as_deref().ok_or_else(|| {
-            Failure::new("--audit-log needs --audit-key FILE, in a place outside the data folder")
-        })?;
-        let mut settings = rimfrost_audit::Settings::new(path);
-        settings.rotate_bytes = self.audit_rotate_bytes;
-        settings.keep = Duration::from_hours(24 * u64::from(self.audit_keep_days));
-        settings.anchor = self.audit_anchor.clone().unwrap_or(settings.anchor);
-        Ok(Some((settings, key)))
-    }
-
-    /// The log, for writing.
-    pub fn open(&self, data_dir: &Path) -> Result<Option<rimfrost_audit::Log>, Failure> {
-        let Some((settings, key)) = self.settings()? else { return Ok(None) };
-        if is_inside(key, data_dir) {
+    pub(crate) fn secrets_key(&self) -> Result<Option<SecretsKey>, Failure> {
+        let Some(file) = &self.secrets_key else { return Ok(None) };
+        if is_inside(file, &self.storage.data_dir) {
             return Err(Failure::new(
-                "keep --audit-key outside the data folder, or whoever gets the data can forge the log",
+                "keep --secrets-key outside the data folder, or whoever gets the data has the key too",
             ));
         }
-        Ok(Some(rimfrost_audit::Log::new(settings, rimfrost_audit::Key::load_or_create(key)?)))
+        secret_file::secrets_key(file).map(Some)
     }
 }
 

@@ -13,6 +13,7 @@ mod pull;
 mod push;
 mod recent;
 mod refusal;
+mod sealing;
 mod second_factor;
 mod sessions;
 mod signin;
@@ -36,6 +37,7 @@ use live::Live;
 use recent::Recent;
 pub use recent::Unconfirmed;
 pub use refusal::{Refusal, Result};
+pub use sealing::SecretsKey;
 pub use sessions::{LONGEST_SESSION, Tokens};
 use throttle::Turns;
 pub use token::Token;
@@ -61,6 +63,7 @@ pub struct Policy {
     pub require_password_classes: bool,
     pub max_account_bytes: u64,
     pub max_account_records: u64,
+    pub secrets_key: Option<SecretsKey>,
 }
 
 impl Default for Policy {
@@ -70,6 +73,7 @@ impl Default for Policy {
             require_password_classes: false,
             max_account_bytes: limits::ACCOUNT_BYTES,
             max_account_records: limits::ACCOUNT_RECORDS,
+            secrets_key: None,
         }
     }
 }

@@ -58,6 +58,10 @@ impl Rules {
             gauges.push(("records", "Records in all accounts.", holdings.records));
             gauges.push(("record_bytes", "Ciphertext in all accounts.", holdings.bytes));
         }
+        if let Ok((failed, at)) = async { self.store.read().await?.backup_state().await }.await {
+            gauges.push(("backup_failed", "Whether the latest backup failed.", failed.into()));
+            gauges.push(("backup_last_success_seconds", "When the latest good one ended.", at));
+        }
         gauges
     }
 

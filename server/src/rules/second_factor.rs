@@ -10,6 +10,7 @@ use super::{Refusal, Result, Rules, Visitor, totp};
 use crate::store::Tx;
 use crate::store::tables::{Account, Session, TokenHash};
 
+pub(super) const SECRET_BYTES: usize = 20;
 const BACKUP_CODES: usize = 10;
 /// Crockford's base32, which has no letters that look alike.
 const ALPHABET: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
@@ -29,11 +30,13 @@ impl Rules {
         }
         let proven = self.prove_again(session, Claim::Password(proof), visitor).await?;
         let (mut tx, mut account) = self.begin_change(proven).await?;
-        let secret = BASE32_NOPAD.encode(account.totp_pending.insert(random::<20>().to_vec()));
+        let secret = random::<SECRET_BYTES>();
+        account.totp_pending = Some(self.at_rest(&account, &secret)?);
         tx.save_account(&account).await?;
         tx.forget_codes(account.key).await?;
         tx.commit().await?;
 
+        let secret = BASE32_NOPAD.encode(&secret);
         let name: String = url::form_urlencoded::byte_serialize(account.email.as_bytes()).collect();
         let uri = format!("otpauth://totp/Rimfrost:{name}?secret={secret}&issuer=Rimfrost");
         Ok(TotpSetup { secret: secret.into(), uri: uri.into() })
@@ -77,7 +80,8 @@ impl Rules {
         secret: &[u8],
         code: &str,
     ) -> Result<bool> {
-        Ok(match totp::step_of(secret, &as_meant(code), self.clock.seconds()) {
+        let secret = self.in_use(account, secret)?;
+        Ok(match totp::step_of(&secret, &as_meant(code), self.clock.seconds()) {
             Some(step) => tx.spend_totp_step(account.key, step).await?,
             None => tx.spend_backup_code(account.key, backup_hash(account, code)).await?,
         })

@@ -39,11 +39,11 @@ impl Server {
     /// Opens and migrates the database, then listens. It runs on the caller's tokio runtime.
     pub async fn start(config: Config, clock: Clock) -> Result<Self, Failure> {
         let data_dir = &config.storage.data_dir;
-        let claim =
-            config.storage.database_url.is_none().then(|| folder::claim(data_dir)).transpose()?;
+        let claim = config.storage.url().is_none().then(|| folder::claim(data_dir)).transpose()?;
         if claim.is_some() {
             folder::create_database(data_dir)?;
         }
+        let secrets_key = config.secrets_key()?;
         let audit = config.audit.open(data_dir)?;
         let store = config.storage.open().await?;
         store.migrate(data_dir).await?;
@@ -52,8 +52,10 @@ impl Server {
             require_password_classes: config.require_password_classes,
             max_account_bytes: config.max_account_bytes,
             max_account_records: config.max_account_records,
+            secrets_key,
         };
         let rules = Arc::new(Rules::new(store.clone(), clock, policy, audit).await?);
+        rules.seal_secrets().await?;
 
         let stopping = watch::Sender::new(false);
         let bind = |address| Listener::bind(address, config.timeout, stopping.subscribe());

@@ -18,18 +18,13 @@ const MAGIC: &[u8; 16] = b"RIMFROST-BACKUP-";
 const FORMAT: u32 = 1;
 const HASH_BYTES: usize = 32;
 const TRAILER_BYTES: usize = MAGIC.len() + 8 + HASH_BYTES;
-const DRAFT: &str = "rimfrost-draft-";
+pub const DRAFT: &str = "rimfrost-draft-";
 const ABANDONED_AFTER: Duration = Duration::from_hours(12);
 
 /// Writes one snapshot to `file`, which is replaced only by a complete and checked backup.
 pub async fn write(store: &Store, file: &Path) -> Result<(), Failure> {
     let cannot = |error| Failure::io("cannot write the backup", file, &error);
-    if fs::metadata(file).is_ok_and(|old| old.len() > 0) && read_trailer(file).is_err() {
-        let file = file.display();
-        return Err(Failure::new(format!(
-            "{file} exists and is not a backup; choose another name"
-        )));
-    }
+    require_replaceable(file)?;
     let version = store.read().await?.version().await?;
     if refuse_newer(version, MIGRATIONS)? == 0 {
         return Err(Failure::new("the database is empty, so there is nothing to back up"));
@@ -44,6 +39,17 @@ pub async fn write(store: &Store, file: &Path) -> Result<(), Failure> {
     }
     draft.open(require_sound).await?;
     append_trailer(&draft.0, version as u32).and_then(|()| draft.rename_to(file)).map_err(cannot)
+}
+
+/// A mistyped name must not cost a file that is no backup.
+pub fn require_replaceable(file: &Path) -> Result<(), Failure> {
+    if fs::metadata(file).is_ok_and(|old| old.len() > 0) && read_trailer(file).is_err() {
+        let file = file.display();
+        return Err(Failure::new(format!(
+            "{file} exists and is not a backup; choose another name"
+        )));
+    }
+    Ok(())
 }
 
 /// Makes a backup the folder's database, with no sessions. Returns where the old one was put.
@@ -158,15 +164,19 @@ fn hash(mut reader: impl Read) -> io::Result<[u8; HASH_BYTES]> {
 }
 
 /// A private file that is removed unless it is renamed.
-struct Draft(PathBuf);
+pub struct Draft(PathBuf);
 
 impl Draft {
-    fn beside(file: &Path) -> io::Result<Self> {
+    pub fn beside(file: &Path) -> io::Result<Self> {
         let number = u32::from_be_bytes(rimfrost_shared::random());
         let draft = std::path::absolute(file)?.with_file_name(format!("{DRAFT}{number:08x}"));
         folder::private_file().create_new(true).open(&draft)?;
         let _ = draft.parent().map(Self::remove_abandoned);
         Ok(Self(draft))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0
     }
 
     /// A command that was killed leaves its draft, which is as large as the database.
@@ -201,7 +211,7 @@ impl Draft {
         outcome
     }
 
-    fn rename_to(&self, file: &Path) -> io::Result<()> {
+    pub fn rename_to(&self, file: &Path) -> io::Result<()> {
         File::open(&self.0)?.sync_all()?;
         fs::rename(&self.0, file)?;
         File::open(std::path::absolute(file)?.parent().unwrap_or(file))?.sync_all()

@@ -1,7 +1,7 @@
 //! The data folder: private to one user, and served by one process at a time.
 
 use std::fs::{self, DirBuilder, File, OpenOptions, Permissions, TryLockError};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,9 @@ use crate::Failure;
 
 const DATABASE: &str = "rimfrost.db";
 /// The database and the two files that SQLite keeps beside it.
-pub(super) const DATABASE_FILES: [&str; 3] = [DATABASE, "rimfrost.db-wal", "rimfrost.db-shm"];
+pub const DATABASE_FILES: [&str; 3] = [DATABASE, "rimfrost.db-wal", "rimfrost.db-shm"];
+/// Left by `move-to`. It names the database that took over.
+const MOVED: &str = "moved-to";
 
 /// Proof that no other server is using the folder, for as long as it is held.
 pub struct Claim(File);
@@ -29,6 +31,7 @@ pub fn database(dir: &Path) -> PathBuf {
 
 /// The database of a folder that must have one.
 pub fn existing_database(dir: &Path) -> Result<PathBuf, Failure> {
+    refuse_moved(dir)?;
     let (folder, owner) = (dir.display(), fs::metadata(dir).map(|dir| dir.uid()).ok());
     usable_database(dir).map_err(|error| match (error.kind(), owner) {
         (ErrorKind::NotFound, _) => Failure::new(format!(
@@ -76,6 +79,7 @@ pub fn prepare(dir: &Path) -> Result<(), Failure> {
 
 /// Prepares the folder and takes it for this process.
 pub fn claim(dir: &Path) -> Result<Claim, Failure> {
+    refuse_moved(dir)?;
     prepare(dir)?;
     let path = dir.join("lock");
     let lock = private_file().open(&path).map_err(|error| unwritable(dir, &error))?;
@@ -87,6 +91,29 @@ pub fn claim(dir: &Path) -> Result<Claim, Failure> {
         }
         Err(TryLockError::Error(error)) => Err(unwritable(dir, &error)),
     }
+}
+
+/// Has every command refuse the folder from now on, and point to `target`.
+pub fn mark_moved(dir: &Path, target: &str) -> io::Result<()> {
+    let mut note = private_file().truncate(true).open(dir.join(MOVED))?;
+    give_to_owner(dir, &dir.join(MOVED));
+    writeln!(note, "{target}")?;
+    note.sync_all()?;
+    File::open(dir)?.sync_all()
+}
+
+fn refuse_moved(dir: &Path) -> Result<(), Failure> {
+    let note = dir.join(MOVED);
+    if !note.exists() {
+        return Ok(());
+    }
+    let target = fs::read_to_string(&note).unwrap_or_default().replace(char::is_control, "");
+    Err(Failure::new(format!(
+        "the data in {} has moved to PostgreSQL, at {target}; name that with --database-url. \
+         To go back to the copy here, which lacks all that came since, remove {}",
+        dir.display(),
+        note.display()
+    )))
 }
 
 /// Hands a file to the folder's owner, so that a command run as root does not lock the server out.

@@ -13,6 +13,7 @@ mod row;
 mod sql;
 mod sqlite;
 pub mod tables;
+mod vacuum;
 
 use std::ops::{Deref, DerefMut};
 use std::path::Path;

@@ -18,6 +18,8 @@ mod operator;
 mod refusals;
 mod replicas;
 mod running;
+mod safekeeping;
+mod sealing;
 mod second_factor;
 mod sessions;
 mod sync;

@@ -154,6 +154,19 @@ impl Db {
         count.one(self, Row::take).await
     }
 
+    /// Those with a second factor, or one that is being set up.
+    pub async fn accounts_with_secrets(&mut self) -> Result<Vec<AccountKey>> {
+        let query = "SELECT id FROM accounts
+                     WHERE totp_secret IS NOT NULL OR totp_pending IS NOT NULL ORDER BY id";
+        sql!(query).all(self, Row::take).await
+    }
+
+    pub async fn has_secret_of_length(&mut self, bytes: usize) -> Result<bool> {
+        let query = "SELECT count(*) FROM accounts
+                     WHERE length(totp_secret) = $1 OR length(totp_pending) = $1";
+        sql!(query, bytes as u64).one(self, Row::take).await
+    }
+
     pub async fn backup_codes_left(&mut self, account: AccountKey) -> Result<u32> {
         let count = sql!("SELECT count(*) FROM backup_codes WHERE account = $1", account);
         count.one(self, Row::take).await

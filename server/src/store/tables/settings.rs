@@ -4,6 +4,9 @@ use crate::store::row::Row;
 use crate::store::sql::sql;
 use crate::store::{Db, Error, Result, Store, Tx};
 
+const BACKUP_FAILED: &str = "backup_failed";
+const BACKED_UP_AT: &str = "backed_up_at";
+const SECRETS_KEY: &str = "secrets_key";
 const SECRET: &str = "secret";
 const PUBLIC_URL: &str = "public_url";
 /// Present from a withdrawal until its scrub, so that a crash between them is made good.
@@ -22,6 +25,18 @@ impl Store {
         stored.and_then(|secret| secret.try_into().ok()).ok_or(Error::Damaged)
     }
 
+    /// Notes for the metrics how the latest backup went.
+    pub async fn note_backup(&self, now: i64, succeeded: bool) -> Result<()> {
+        let mut tx = self.write().await?;
+        if succeeded {
+            tx.set(BACKED_UP_AT, &now.to_be_bytes()).await?;
+            tx.unset(BACKUP_FAILED).await?;
+        } else {
+            tx.set(BACKUP_FAILED, &[]).await?;
+        }
+        tx.commit().await
+    }
+
     /// Where the server was last reached, for commands that print links.
     pub async fn public_url(&self) -> Result<Option<String>> {
         let stored = self.read().await?.setting(PUBLIC_URL).await?;
@@ -33,9 +48,7 @@ impl Store {
             return Ok(());
         }
         let mut tx = self.write().await?;
-        let upsert = "INSERT INTO settings (name, value) VALUES ($1, $2)
-                      ON CONFLICT (name) DO UPDATE SET value = excluded.value";
-        sql!(upsert, PUBLIC_URL, url.as_bytes().to_vec()).run(&mut tx).await?;
+        tx.set(PUBLIC_URL, url.as_bytes()).await?;
         tx.commit().await
     }
 
@@ -51,6 +64,17 @@ impl Store {
 }
 
 impl Db {
+    /// Whether the latest backup failed, and the time of the latest good one: 0 if there is none.
+    pub async fn backup_state(&mut self) -> Result<(bool, u64)> {
+        let at = self.setting(BACKED_UP_AT).await?.and_then(|at| at.try_into().ok());
+        Ok((self.setting(BACKUP_FAILED).await?.is_some(), at.map_or(0, u64::from_be_bytes)))
+    }
+
+    /// Names the key that second-factor secrets are sealed with, if they are.
+    pub async fn secrets_key_name(&mut self) -> Result<Option<Vec<u8>>> {
+        self.setting(SECRETS_KEY).await
+    }
+
     async fn setting(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
         sql!("SELECT value FROM settings WHERE name = $1", name).optional(self, Row::take).await
     }
@@ -64,6 +88,26 @@ impl Tx {
             self.set_if_absent(SCRUB_DUE, &[]).await?;
         }
         Ok(())
+    }
+
+    /// Gives the name that stands, which is another if a replica got there first.
+    pub async fn adopt_secrets_key(&mut self, name: &[u8]) -> Result<Vec<u8>> {
+        self.set_if_absent(SECRETS_KEY, name).await?;
+        self.secrets_key_name().await?.ok_or(Error::Damaged)
+    }
+
+    pub async fn forget_secrets_key(&mut self) -> Result<()> {
+        self.unset(SECRETS_KEY).await
+    }
+
+    async fn set(&mut self, name: &str, value: &[u8]) -> Result<()> {
+        let upsert = "INSERT INTO settings (name, value) VALUES ($1, $2)
+                      ON CONFLICT (name) DO UPDATE SET value = excluded.value";
+        sql!(upsert, name, value.to_vec()).run(self).await.map(drop)
+    }
+
+    async fn unset(&mut self, name: &str) -> Result<()> {
+        sql!("DELETE FROM settings WHERE name = $1", name).run(self).await.map(drop)
     }
 
     async fn set_if_absent(&mut self, name: &str, value: &[u8]) -> Result<()> {
