@@ -71,6 +71,31 @@ async fn the_frozen_database_opens_whole() {
     ada.push(json!({"records": [record(256)]})).await;
 }
 
+/// The same database, after that version's `move-to`, as `pg_dump` wrote it.
+#[tokio::test]
+async fn the_frozen_postgres_database_opens_whole() {
+    let storage = Storage::new(Backend::Postgres);
+    storage.sql(&fs::read_to_string(fixture("postgres.sql")).unwrap());
+    let (server, mut ada, known) = open(storage).await;
+    assert_reads(&ada, &known, &READS).await;
+    assert_credentials(&server, &ada, &known).await;
+    ada.push(json!({"records": [record(256)]})).await;
+}
+
+#[tokio::test]
+async fn the_frozen_audit_log_verifies_with_its_key() {
+    let storage = Storage::new(Backend::Sqlite);
+    for name in ["server.log", "server.log.anchor", "audit.key"] {
+        fs::copy(fixture(&format!("audit/{name}")), storage.path(name)).unwrap();
+    }
+    let (log, key) = (storage.path("server.log"), storage.path("audit.key"));
+    let verify = ["audit", "verify", "--audit-log", &log, "--audit-key", &key];
+    let entries = fs::read_to_string(&log).unwrap().lines().count();
+    assert!(
+        rimfrost_server(&verify).await.unwrap().contains(&format!("intact: {entries} entries"))
+    );
+}
+
 #[tokio::test]
 async fn the_frozen_backup_restores_whole() {
     let storage = Storage::new(Backend::Sqlite);
