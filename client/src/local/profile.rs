@@ -26,6 +26,13 @@ pub struct Profile {
     pub waiting: Option<usize>,
 }
 
+impl Profile {
+    /// Reads a profile as a [`Store`](crate::platform::Store) holds it.
+    pub fn from_stored(bytes: &[u8]) -> Result<Self, StoreError> {
+        StoredProfile::parse(bytes).map(|stored| stored.public())
+    }
+}
+
 /// Something to tell the person.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 #[serde(tag = "kind", rename_all = "snake_case")]

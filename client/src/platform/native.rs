@@ -1,11 +1,14 @@
 //! The platform outside a browser: reqwest, threads and tokio's timers.
 
+mod tls;
+
+use std::io;
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use futures_util::{StreamExt, stream};
-use reqwest::{Certificate, Method, Url, header, redirect};
+use reqwest::{Method, Url, header, redirect};
 
 use super::{
     Clock, Job, Kdf, Memory, OutOfMemory, Platform, Request, Response, Store, Stretched, Transport,
@@ -33,7 +36,9 @@ pub struct Http {
 }
 
 impl Http {
-    /// Trusts the system's certificate authorities, or else only those in `ca_pem`.
+    /// Trusts the system's certificate authorities, or else only those in `ca_pem`, which may also
+    /// be the server's own self-signed certificate. HTTPS goes through any HTTP or SOCKS proxy in
+    /// `HTTPS_PROXY` or `ALL_PROXY`.
     pub fn new(url: &str, ca_pem: Option<&[u8]>) -> Result<Self> {
         let base = parse_base(url)?;
         // An application may have chosen its provider already.
@@ -49,9 +54,8 @@ impl Http {
             // A proxy would carry plain HTTP off this machine. No certificates are needed.
             client = client.no_proxy().tls_certs_only([]);
         } else if let Some(pem) = ca_pem {
-            let roots = Certificate::from_pem_bundle(pem).ok().filter(|roots| !roots.is_empty());
             let no_roots = || invalid("The CA file holds no PEM certificate. Check its path.");
-            client = client.tls_certs_only(roots.ok_or_else(no_roots)?);
+            client = client.tls_backend_preconfigured(tls::trusting(pem).ok_or_else(no_roots)?);
         }
         Ok(Self { client: client.build().map_err(unreachable)?, base })
     }
@@ -122,12 +126,23 @@ fn invalid(message: &str) -> Error {
 /// The root cause, such as "connection refused" or an unknown certificate authority.
 fn unreachable(error: reqwest::Error) -> Unreachable {
     let error = error.without_url();
-    let mut cause: &dyn std::error::Error = &error;
-    while let Some(deeper) = cause.source() {
+    let mut cause: &Cause = &error;
+    while let Some(deeper) = wrapped_by(cause) {
         cause = deeper;
     }
-    Unreachable(cause.to_string())
+    Unreachable(match cause.downcast_ref() {
+        Some(rustls::Error::InvalidCertificate(fault)) => tls::explain(fault),
+        _ => cause.to_string(),
+    })
 }
+
+/// An `io::Error` leaves the error that it wraps out of its sources.
+fn wrapped_by(error: &Cause) -> Option<&Cause> {
+    let inner = error.downcast_ref().and_then(io::Error::get_ref);
+    inner.map(|inner| inner as &Cause).or_else(|| error.source())
+}
+
+type Cause = dyn std::error::Error + 'static;
 
 /// Runs each derivation on a thread of its own, and wipes that thread's stack.
 #[derive(Clone, Copy, Debug)]
