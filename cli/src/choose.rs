@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use rimfrost_client::wire::ServerInfo;
+use rimfrost_client::wire::About;
 use rimfrost_vault::policy::{self, Assessment, Level, Policy};
 
 use crate::failure::{Result, bad_input};
@@ -18,7 +18,7 @@ pub struct Chooser<'a> {
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(server: Option<&ServerInfo>, email: &'a str, allow_weak: bool) -> Self {
+    pub fn new(server: Option<&About>, email: &'a str, allow_weak: bool) -> Self {
         let require_classes = server.is_some_and(|server| server.require_password_classes);
         Self { policy: Policy { require_classes }, email, allow_weak }
     }

@@ -9,12 +9,18 @@ use crate::failure::{Exit, Failure};
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let advice = match &error {
-            Error::ServerMisbehaved(alarm) if alarm.kind != AlarmKind::Malformed => {
+            Error::ServerMisbehaved(alarm)
+                if !matches!(alarm.kind, AlarmKind::Malformed | AlarmKind::ChangeDropped) =>
+            {
                 "\n`rimfrost sync --repair` repairs, and --offline reads a kept copy meanwhile."
             }
             Error::OtherKey => {
                 "\n`rimfrost sync --repair` repairs, and `rimfrost logout` removes the copy."
             }
+            Error::Refused { code: Code::AccountFull, .. } => {
+                "\n`rimfrost list --unsent` shows what waits, and `rimfrost discard` gives it up."
+            }
+            Error::UpdateNeeded => " --offline reads a kept copy meanwhile.",
             Error::Locked => " Another command did that: run this one again.",
             Error::Unsettled => " `rimfrost sync` will say which of them stands.",
             _ => "",

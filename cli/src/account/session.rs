@@ -3,14 +3,16 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
+use rimfrost_client::wire::Code;
 use rimfrost_client::{Error, Notice};
+use rimfrost_shared::text::normalize_email;
 
 use super::Unlocked;
 use crate::audit;
 use crate::choose::Chooser;
 use crate::context::Context;
-use crate::failure::Result;
-use crate::machine::{Settings, memory};
+use crate::failure::{Failure, Result};
+use crate::machine::{Login, Settings, memory};
 use crate::terminal::{self, Progress, count};
 
 const REDRAW: Duration = Duration::from_millis(200);
@@ -39,6 +41,15 @@ impl Unlocked {
         self.exchange(self.account.sync()).await
     }
 
+    /// A sync for work that needs only a good pull. Edits that the server has no room for go on waiting.
+    pub async fn sync_what_fits(&self) -> Result<(), Error> {
+        match self.sync().await {
+            Err(error) if is_full(&error) => terminal::warn(Failure::from(error).message),
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+
     /// Shows the progress of a sync or repair, and afterwards what came to light.
     pub async fn exchange(
         &self,
@@ -48,7 +59,10 @@ impl Unlocked {
             outcome = work => outcome,
             never = self.show_progress() => match never {},
         };
-        self.take_note(outcome.is_ok()).await;
+        self.take_note(outcome.as_ref().err().is_none_or(is_full)).await;
+        if let Some(checkpoint) = self.account.checkpoint().await {
+            self.device.bookmarks.advance(checkpoint).unwrap_or_else(terminal::warn);
+        }
         self.tell_news().await;
         outcome
     }
@@ -58,6 +72,16 @@ impl Unlocked {
         let status = self.account.status().await;
         let _ =
             self.device.store.edit_note(self.account.id(), |note| note.update(&status, verified));
+    }
+
+    pub async fn announce_conflicts(&self) {
+        let conflicts = self.account.status().await.conflicts.len();
+        if conflicts > 0 {
+            terminal::warn(format!(
+                "two devices set different values in {}: `rimfrost list --conflicts` shows which",
+                count(conflicts, "item")
+            ));
+        }
     }
 
     pub fn chooser(&self, allow_weak: bool) -> Chooser<'_> {
@@ -101,12 +125,19 @@ impl Unlocked {
 
     /// The email may have been changed on another device.
     async fn follow_email(&self, context: &Context) {
-        let (old, email) = (&self.device.login, self.account.profile().await.email);
+        let (old, email) =
+            (&self.device.login, normalize_email(&self.account.profile().await.email));
         if email != old.email && context.settings.login.as_ref() == Some(old) {
             terminal::warn(format!(
                 "this account's email is now {}",
                 terminal::escape::line(&email)
             ));
+            let (bookmarks, new) =
+                (&self.device.bookmarks, Login { email: email.clone(), ..old.clone() });
+            if bookmarks.account(&new).is_some_and(|other| other != self.account.id()) {
+                return terminal::warn("that is another account's here, so it is not taken up");
+            }
+            bookmarks.assign(&new, self.account.id()).unwrap_or_else(terminal::warn);
             let change = |settings: &mut Settings| {
                 settings.login.iter_mut().for_each(|login| login.email.clone_from(&email));
             };
@@ -117,4 +148,9 @@ impl Unlocked {
             }
         }
     }
+}
+
+/// The pull was good, and only an edit is stuck.
+pub(super) fn is_full(error: &Error) -> bool {
+    matches!(error, Error::Refused { code: Code::AccountFull | Code::StorageFull, .. })
 }

@@ -1,14 +1,17 @@
 //! From the password to an account with a session.
 
-use rimfrost_client::wire::ServerInfo;
+use rimfrost_client::wire::About;
 use rimfrost_client::{Account, Credentials, Error, Password};
 
 use super::Device;
 use crate::audit::Audit;
 use crate::context::Context;
-use crate::failure::{Exit, Result};
+use crate::failure::{Exit, Failure, Result};
 use crate::secret::Wanted;
 use crate::terminal::{self, Progress};
+
+const NEW_EMAIL: &str =
+    "If the account's email was changed on another device, run `rimfrost login --email NEW`.";
 
 /// An account that has just been opened, and has not synced yet.
 pub struct Unlocked {
@@ -16,19 +19,19 @@ pub struct Unlocked {
     pub audit: Audit,
     pub account: Account,
     /// What the server said of itself, or why the kept copy is on its own.
-    pub server: Result<ServerInfo, Error>,
+    pub server: Result<About, Error>,
 }
 
 impl Unlocked {
     /// Also returns the password that the server has, which most callers drop at once.
     pub async fn new(context: &Context, on_server: Option<&str>) -> Result<(Self, Password)> {
-        let device = Device::new(context, false).await?;
+        let mut device = Device::new(context, false).await?;
         let server = device.greet().await;
         if let (Err(error), false) = (&server, device.keeps_copy) {
             return Err(match context.options.offline {
                 true => Exit::Unreachable
                     .because("there is no kept copy: `login --keep-copy` makes one"),
-                false => error.clone().into(),
+                false => device.stuck(error.clone()),
             });
         }
         let audit = device.audit(context);
@@ -38,7 +41,11 @@ impl Unlocked {
                 Some(account) => device.client.unlock(account, credentials).await,
                 None => device.client.sign_in(&device.login.email, credentials).await,
             });
-        let account = audit.outcome("unlock", &[&device.login.email], opened.await)?;
+        let opened = opened.await.map_err(|failure| device.explain_refusal(failure));
+        let opened = opened.and_then(|account| device.refuse_another(account));
+        let account = audit.outcome("unlock", &[&device.login.email], opened)?;
+        let recognised = device.recognise(&account).await;
+        recognised.inspect_err(|_| audit.record("lock", &device.login.email))?;
         if let Err(error) = device.store.drop_earlier(account.id()) {
             terminal::warn(error);
         }
@@ -49,6 +56,27 @@ impl Unlocked {
             renewed.inspect_err(|_| audit.record("lock", &device.login.email))?;
         }
         Ok((Self { device, audit, account, server }, password))
+    }
+}
+
+impl Device {
+    /// The server answers an email that it no longer knows just as it does a wrong password.
+    fn explain_refusal(&self, failure: Failure) -> Failure {
+        if self.known.is_some() || failure.message != Error::WrongPassword.to_string() {
+            return failure;
+        }
+        failure.exit.because(format!("{}\n{NEW_EMAIL}", failure.message))
+    }
+
+    /// Otherwise a server could get past the bookmark with an earlier account of the same email.
+    fn refuse_another(&self, account: Account) -> Result<Account> {
+        if self.expected.is_none_or(|expected| expected == account.id()) {
+            return Ok(account);
+        }
+        Err(Exit::Unverified.because(
+            "this email now leads to another account than it did on this machine. \
+             If you deleted yours and made it anew, `rimfrost login` accepts that.",
+        ))
     }
 }
 
@@ -76,7 +104,11 @@ pub async fn with_servers_password(
         if !refused.get() {
             return outcome;
         }
-        let news = "the server has another password now, after a change elsewhere or a restore";
+        let news = format!(
+            "the server does not take the email and password that this machine knows.\n\
+             {NEW_EMAIL}\n\
+             If not, the server has another password now, after a change elsewhere or a restore"
+        );
         if other.terminal().is_err() || context.options.password_command.is_some() {
             let advice =
                 "use that one, give it to `sync --server-password-command`, or use --offline";

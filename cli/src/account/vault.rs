@@ -1,13 +1,15 @@
 //! The items of an account that is as fresh as it can be.
 
-use rimfrost_client::wire::Code;
-use rimfrost_client::{Account, Error};
+use std::collections::HashSet;
+
+use rimfrost_client::{Account, Error, RecordId};
 use rimfrost_vault::{Item, item};
 
 use super::Unlocked;
+use super::session::is_full;
 use crate::choose::Chooser;
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::failure::{Exit, Failure, Result};
 use crate::items::{self, Entry, Match, fields};
 use crate::terminal::{self, count};
 
@@ -37,19 +39,18 @@ impl Vault<'_> {
     ) -> Result<T> {
         let unlocked = Unlocked::new(context, None).await?.0;
         let fresh_work = async |unlocked: &Unlocked| {
-            match unlocked.sync().await {
+            match unlocked.sync_what_fits().await {
                 Ok(()) => {}
-                // The pull was good, and only an earlier edit is stuck.
-                Err(error @ Error::Refused { code: Code::AccountFull | Code::StorageFull, .. }) => {
-                    terminal::warn(error);
-                }
                 Err(error) if !can_do_without_server(unlocked, &error) => return Err(error.into()),
                 Err(_) if context.options.offline => {}
                 Err(error) => terminal::warn(format!("using the kept copy. {error}")),
             }
-            let entry =
-                |item: rimfrost_client::Item| Entry { id: item.id, item: item.into_object() };
-            let entries = unlocked.account.list(None).await.into_iter().map(entry).collect();
+            if !unlocked.account.status().await.complete {
+                return Err(Exit::Unreachable.because(
+                    "the copy on this machine is incomplete: `rimfrost sync` fetches the rest",
+                ));
+            }
+            let entries = unlocked.account.list(None).await.into_iter().map(Entry::from).collect();
             work(&Vault { unlocked, entries }).await
         };
         unlocked.run(context, fresh_work).await
@@ -73,6 +74,15 @@ impl Vault<'_> {
         self.log_failure(event, name, items::find(self.live(), name, how).cloned())
     }
 
+    /// The items with an edit that the server does not have.
+    pub async fn unsent(&self) -> HashSet<RecordId> {
+        self.unlocked.account.unsent().await.into_iter().collect()
+    }
+
+    pub async fn announce_conflicts(&self) {
+        self.unlocked.announce_conflicts().await;
+    }
+
     pub fn audited<T>(&self, event: &str, subject: &str, result: Result<T>) -> Result<T> {
         self.unlocked.audit.outcome(event, &[subject], result)
     }
@@ -91,20 +101,23 @@ impl Vault<'_> {
         let Unlocked { account, audit, device, .. } = self.unlocked;
         let stored = change.apply(account).await.map_err(Failure::from);
         let (event, names) = change.describe();
-        if stored.is_ok() && !device.keeps_copy && !device.keeps_session {
+        if let (Ok(ids), false) = (&stored, device.keeps_copy || device.keeps_session) {
             // It is in memory alone, so it counts only once it is sent.
-            return audit.outcome(event, &names, self.send().await);
+            return audit.outcome(event, &names, self.send(ids).await);
         }
-        audit.outcome(event, &names, stored)?;
-        self.send().await
+        self.send(&audit.outcome(event, &names, stored)?).await
     }
 
-    async fn send(&self) -> Result<()> {
-        let Unlocked { account, device, .. } = self.unlocked;
+    async fn send(&self, ids: &[RecordId]) -> Result<()> {
+        let device = &self.unlocked.device;
         self.unlocked.take_note(false).await;
         let Err(error) = self.unlocked.sync().await else { return Ok(()) };
+        let unsent = self.unsent().await;
+        if is_full(&error) && !ids.iter().any(|id| unsent.contains(id)) {
+            return Ok(());
+        }
         if device.keeps_copy && matches!(error, Error::Offline(_)) {
-            let waiting = count(account.status().await.waiting, "edit");
+            let waiting = count(unsent.len(), "edit");
             terminal::warn(format!(
                 "saved in the kept copy only, with {waiting} for `sync` to send"
             ));
@@ -127,19 +140,18 @@ impl Vault<'_> {
 
 /// A failed verification is never passed over: the person has to ask for `--offline`.
 fn can_do_without_server(unlocked: &Unlocked, error: &Error) -> bool {
-    let note = || unlocked.device.store.note(unlocked.account.id());
     matches!(error, Error::Offline(_) | Error::Throttled { .. } | Error::Storage(_))
         && unlocked.device.keeps_copy
-        && note().is_some_and(|note| note.verified_at.is_some())
 }
 
 impl Change {
-    async fn apply(&self, account: &Account) -> Result<(), Error> {
+    /// Returns the items that it touched.
+    async fn apply(&self, account: &Account) -> Result<Vec<RecordId>, Error> {
         match self {
-            Self::Add(items) => account.put_many(items).await.map(drop),
-            Self::Trash(entry) => account.trash(entry.id).await,
-            Self::Restore(entry) => account.restore(entry.id).await,
-            Self::Delete(entry) => account.delete(entry.id).await,
+            Self::Add(items) => account.put_many(items).await,
+            Self::Trash(entry) => account.trash(entry.id).await.map(|()| vec![entry.id]),
+            Self::Restore(entry) => account.restore(entry.id).await.map(|()| vec![entry.id]),
+            Self::Delete(entry) => account.delete(entry.id).await.map(|()| vec![entry.id]),
             Self::Update { seen, item, settled } => {
                 let current = async |id| account.get(id).await.ok_or(Error::NotFound);
                 let id = account.update(&current(seen.id).await?, item).await?;
@@ -153,7 +165,7 @@ impl Change {
                         account.resolve(&now, field, &value).await?;
                     }
                 }
-                Ok(())
+                Ok(vec![id])
             }
         }
     }

@@ -1,8 +1,10 @@
 //! Arguments of the commands about single items.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueHint};
+use rimfrost_vault::seed::Gokey;
 use rimfrost_vault::{derived, generate};
 
 #[derive(Args)]
@@ -21,6 +23,12 @@ pub struct List {
     /// The items in the trash, not the others
     #[arg(long)]
     pub trash: bool,
+    /// Only items to which two devices gave different values
+    #[arg(long)]
+    pub conflicts: bool,
+    /// Only items with an edit that the server does not have, in the trash or not
+    #[arg(long, conflicts_with = "trash")]
+    pub unsent: bool,
     /// Print one JSON array
     #[arg(long)]
     pub json: bool,
@@ -113,6 +121,16 @@ pub struct Rm {
 }
 
 #[derive(Args)]
+pub struct Discard {
+    /// The title, site or id of each item
+    #[arg(value_name = "NAME", required_unless_present = "all")]
+    pub names: Vec<String>,
+    /// Every unsent edit, deletions included
+    #[arg(long, conflicts_with = "names")]
+    pub all: bool,
+}
+
+#[derive(Args)]
 pub struct Generate {
     /// The number of characters
     #[arg(long, default_value_t = generate::PasswordOptions::default().length)]
@@ -141,6 +159,18 @@ pub struct Derive {
     /// The seed's name [default: the stored site's, or the default seed]
     #[arg(long, value_name = "NAME")]
     pub seed: Option<String>,
+    /// Derive from this seed file, with no account or server
+    #[arg(long, value_name = "FILE", conflicts_with = "seed")]
+    pub seed_file: Option<PathBuf>,
+    /// A shell command that prints the seed file's passphrase [default: stdin, or a prompt]
+    #[arg(long, value_name = "CMD", requires = "seed_file")]
+    pub seed_password_command: Option<String>,
+    /// The gokey that the seed file follows: 0.1 or 0.2 [default: 0.2, as new seeds do]
+    #[arg(long, value_name = "VERSION", value_parser = super::gokey, requires = "seed_file")]
+    pub gokey: Option<Gokey>,
+    /// The seed file is 256 unencrypted bytes, with no passphrase
+    #[arg(long, requires = "seed_file", conflicts_with_all = ["gokey", "seed_password_command"])]
+    pub raw: bool,
 }
 
 #[derive(Args)]

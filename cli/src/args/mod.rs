@@ -94,6 +94,8 @@ pub enum Command {
     Generate(Generate),
     /// Pull, verify and push
     Sync(Synchronise),
+    /// Give up edits that the server does not have
+    Discard(Discard),
     /// Add the items of another manager's export, or of Rimfrost's own
     Import(Import),
     /// Write the vault to a file

@@ -104,8 +104,9 @@ pub struct NewSeed {
     #[arg(long, value_name = "CMD")]
     pub seed_password_command: Option<String>,
     /// The gokey whose passwords to match: 0.1, as in Debian 12, or 0.2 and later
-    #[arg(long, value_name = "VERSION", default_value = "0.1", value_parser = gokey)]
-    pub gokey: Gokey,
+    /// [default: 0.2 for a new seed, 0.1 for an imported one]
+    #[arg(long, value_name = "VERSION", value_parser = gokey)]
+    pub gokey: Option<Gokey>,
 }
 
 #[derive(Args)]
@@ -124,7 +125,7 @@ pub struct Migrate {
     pub encoding: Option<String>,
 }
 
-fn gokey(version: &str) -> Result<Gokey, &'static str> {
+pub(super) fn gokey(version: &str) -> Result<Gokey, &'static str> {
     serde_json::from_value(version.into()).map_err(|_| "choose 0.1 or 0.2")
 }
 

@@ -11,8 +11,12 @@ use rimfrost_audit::{Event, Log, Settings};
 
 use crate::context::{Context, now_ms};
 use crate::failure::Result;
-use crate::machine::{Login, Owner, files, short_hash};
+use crate::machine::{Login, Owner, Places, files, short_hash};
+use crate::store::Bookmarks;
 use crate::terminal;
+
+/// An empty file in the state folder, which shows that the keychain may hold a key.
+const MARK: &str = "audit-was-on";
 
 /// One account's log. Without one, or when it cannot be written, commands go on unlogged.
 pub struct Audit {
@@ -56,6 +60,16 @@ impl Audit {
 
 pub fn is_on(context: &Context) -> bool {
     context.settings.audit || context.options.audit_log.is_some()
+}
+
+/// If not, the keychain is left in peace. Before bookmarks, the state folder was itself the mark.
+pub fn was_ever_on(places: &Places) -> bool {
+    let has = |name| places.state.join(name).exists();
+    places.state.exists() && (has(MARK) || !has(Bookmarks::FOLDER))
+}
+
+pub fn leave_mark(places: &Places) -> io::Result<()> {
+    files::open_private(&places.state.join(MARK), true).map(drop)
 }
 
 /// Only the usual path needs the keychain.
@@ -113,6 +127,7 @@ fn open_log(context: &Context, login: &Login) -> io::Result<Log> {
     let owner = &context.places.owner;
     // Two first runs at once must not each make a key.
     let _lock = owner.act(|| files::lock_folder(&context.places.state))?;
+    owner.act(|| leave_mark(&context.places))?;
     let mut entry = match keychain::find(owner, login).map_err(no_keychain)? {
         Some(entry) => entry,
         None => {

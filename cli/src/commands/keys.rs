@@ -15,7 +15,7 @@ pub async fn passwd(context: &Context, args: &NewPassword) -> Result<()> {
     let (unlocked, password) = Unlocked::new(context, None).await?;
     let change = async |unlocked: &Unlocked| {
         let Unlocked { account, audit, device, .. } = unlocked;
-        unlocked.sync().await?;
+        unlocked.sync_what_fits().await?;
         let new = Password::new(&unlocked.chooser(args.choice.allow_weak).choose(&args.wanted())?);
         device.store.keep_earlier(account.id())?;
         let call = async |old: Credentials<'_>| {
@@ -36,7 +36,7 @@ pub async fn rotate(context: &Context) -> Result<()> {
     let (unlocked, password) = Unlocked::new(context, None).await?;
     let rotate = async move |unlocked: &Unlocked| {
         let Unlocked { account, audit, device, .. } = unlocked;
-        unlocked.sync().await?;
+        unlocked.sync_what_fits().await?;
         device.store.keep_earlier(account.id())?;
         let rotated = with_new_code(async |code| {
             let call = async |credentials: Credentials<'_>| account.rotate(credentials, code).await;
@@ -48,7 +48,7 @@ pub async fn rotate(context: &Context) -> Result<()> {
             "The key is replaced, and other devices are signed out. \
              The earlier recovery code no longer works.",
         );
-        unlocked.sync().await.map_err(|error| {
+        unlocked.sync_what_fits().await.map_err(|error| {
             Exit::Incomplete.because(format!("`rimfrost sync` will finish re-sealing. {error}"))
         })
     };

@@ -2,6 +2,7 @@
 
 mod audit;
 mod destination;
+mod discard;
 mod keys;
 mod local;
 mod manual;
@@ -31,6 +32,7 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Passwd(args) => keys::passwd(&context()?, args).await,
         Command::Rotate => keys::rotate(&context()?).await,
         Command::Sync(args) => sync::sync(&context()?, args).await,
+        Command::Discard(args) => discard::discard(&context()?, args).await,
         Command::List(args) => read::list(&context()?, args).await,
         Command::Get(args) => read::get(&context()?, args).await,
         Command::Totp(args) => read::totp(&context()?, args).await,
@@ -42,7 +44,10 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Import(args) => transfer::import(&context()?, args).await,
         Command::Export(args) => transfer::export(&context()?, args).await,
         Command::Seed(command) => seeds::seed(&context()?, command).await,
-        Command::Derive(args) => seeds::derive(&context()?, args).await,
+        Command::Derive(args) => match &args.seed_file {
+            Some(file) => seeds::derive_from_file(file, args),
+            None => seeds::derive(&context()?, args).await,
+        },
         Command::Run(args) => run::run(&context()?, args).await,
         Command::Migrate(args) => migrate::migrate(&context()?, args).await,
         Command::Audit(command) => audit::audit(&mut context()?, command),

@@ -11,17 +11,30 @@ use crate::args::{Generate, Get, List, Named};
 use crate::context::{Context, now};
 use crate::failure::{Result, bad_input};
 use crate::items::{Entry, Match, fields};
-use crate::terminal::{self, escape};
+use crate::terminal;
 
 pub async fn list(context: &Context, args: &List) -> Result<()> {
     let query = Query::new(&args.words.join(" "));
     let is_wanted = |entry: &&Entry| {
-        entry.is_trashed() == args.trash
+        (entry.is_trashed() == args.trash || args.unsent)
+            && (!args.conflicts || fields::in_conflict(&entry.item).next().is_some())
             && args.kind.as_ref().is_none_or(|kind| kind == item::text(&entry.item, "kind"))
             && (args.words.is_empty() || query.matches(&entry.item))
     };
     let show = async |vault: &Vault| {
         let mut entries: Vec<_> = vault.entries().filter(is_wanted).collect();
+        if args.unsent {
+            let unsent = vault.unsent().await;
+            entries.retain(|entry| unsent.contains(&entry.id));
+            let edits = vault.entries().filter(|entry| unsent.contains(&entry.id)).count();
+            if edits < unsent.len() {
+                let deletions = terminal::count(unsent.len() - edits, "deletion");
+                terminal::tell(format!("Not listed, and also unsent: {deletions}."));
+            }
+        }
+        if !args.conflicts {
+            vault.announce_conflicts().await;
+        }
         entries.sort_by_cached_key(|entry| (search::fold(entry.name()), entry.id.0));
         if args.json {
             terminal::print_json(&entries.into_iter().map(public_json).collect())
@@ -49,11 +62,7 @@ pub async fn get(context: &Context, args: &Get) -> Result<()> {
 }
 
 fn show(vault: &Vault, entry: &Entry, args: &Get) -> Result<()> {
-    for field in fields::in_conflict(&entry.item).map(|field| escape::line(field)) {
-        terminal::warn(format!(
-            "two devices set {field} differently: `get --all` shows both, and `edit` settles it"
-        ));
-    }
+    entry.warn_of_conflicts();
     let field = args.field.as_deref().or_else(|| fields::main_secret(&entry.item));
     if let (Some(field), false) = (field, args.all || args.json) {
         return terminal::print(&fields::get(&entry.item, field, vault.items())?);
@@ -78,6 +87,7 @@ fn show(vault: &Vault, entry: &Entry, args: &Get) -> Result<()> {
 pub async fn totp(context: &Context, args: &Named) -> Result<()> {
     Vault::with(context, async |vault| {
         let entry = vault.find("get", &args.name, Match::Loose)?;
+        entry.warn_of_conflicts();
         let secret = fields::get(&entry.item, "totp", vault.items());
         let totp = secret.and_then(|secret| Totp::parse(&secret).map_err(bad_input));
         let code = vault.audited("get", entry.name(), totp)?.code(now());

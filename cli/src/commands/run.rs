@@ -19,6 +19,7 @@ pub async fn run(context: &Context, args: &Run) -> Result<()> {
     // The program gets the secrets that were named, and not the way to all the others.
     command.args(arguments).env_remove(PASSWORD_COMMAND).env_remove(TOTP_COMMAND);
     Vault::with(context, async |vault| {
+        vault.announce_conflicts().await;
         for (variable, reference) in wanted {
             command.env(variable, secret(vault, reference)?);
         }
@@ -44,6 +45,7 @@ fn secret(vault: &Vault, reference: &str) -> Result<String> {
         _ => (reference, None),
     };
     let entry = vault.find("get", name, Match::Exact)?;
+    entry.warn_of_conflicts();
     let field = field.or(fields::main_secret(&entry.item)).unwrap_or("password");
     let value = fields::get(&entry.item, field, vault.items()).and_then(|value| {
         if value.contains('\0') {

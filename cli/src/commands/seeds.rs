@@ -23,21 +23,18 @@ pub async fn seed(context: &Context, command: &args::Seed) -> Result<()> {
     match command {
         args::Seed::New { seed: args, allow_weak } => {
             Vault::with(context, async |vault| {
-                let passphrase = vault.chooser(*allow_weak).choose(&passphrase(args))?;
-                store(
-                    vault,
-                    &Seed::create(&passphrase, args.gokey).map_err(bad_input)?,
-                    args,
-                    false,
-                )
-                .await?;
+                let wanted = passphrase(args.seed_password_command.as_deref());
+                let passphrase = vault.chooser(*allow_weak).choose(&wanted)?;
+                let seed = Seed::create(&passphrase, args.gokey.unwrap_or(Gokey::NEW_SEEDS));
+                store(vault, &seed.map_err(bad_input)?, args, false).await?;
                 terminal::tell("Back it up with `rimfrost seed export --output FILE`.");
                 Ok(())
             })
             .await
         }
         args::Seed::Import { file, raw, seed: args } => {
-            let seed = read(file, *raw, args)?;
+            let (command, gokey) = (args.seed_password_command.as_deref(), args.gokey);
+            let seed = read(file, *raw, command, gokey.unwrap_or(Gokey::V0_1))?;
             Vault::with(context, async |vault| store(vault, &seed, args, true).await).await
         }
         args::Seed::Export { name, output, force } => {
@@ -48,12 +45,11 @@ pub async fn seed(context: &Context, command: &args::Seed) -> Result<()> {
     }
 }
 
-fn passphrase(args: &NewSeed) -> Wanted<'_> {
-    let command = args.seed_password_command.as_deref();
+fn passphrase(command: Option<&str>) -> Wanted<'_> {
     Wanted::line("the seed's passphrase", "Seed passphrase:", "--seed-password-command", command)
 }
 
-fn read(file: &Path, raw: bool, args: &NewSeed) -> Result<Seed> {
+fn read(file: &Path, raw: bool, command: Option<&str>, gokey: Gokey) -> Result<Seed> {
     let bytes =
         files::read_limited(file, READ_BYTES).map_err(Exit::BadInput.cannot("read", file))?;
     // This checks the size before any passphrase is asked for.
@@ -61,7 +57,7 @@ fn read(file: &Path, raw: bool, args: &NewSeed) -> Result<Seed> {
     if raw {
         return Ok(unencrypted);
     }
-    Seed::from_gokey(&bytes, &passphrase(args).supplied_or_asked()?, args.gokey)
+    Seed::from_gokey(&bytes, &passphrase(command).supplied_or_asked()?, gokey)
         .map_err(|error| Exit::Denied.because(error))
 }
 
@@ -77,23 +73,29 @@ async fn store(vault: &Vault<'_>, seed: &Seed, args: &NewSeed, has_backup: bool)
     let name = escape::line(item::name(&item));
     vault.save(Change::Add(vec![item])).await?;
     terminal::tell(format!("Added the seed \"{name}\", with fingerprint {}.", seed.fingerprint()));
-    warn_if_exposed(seed);
+    describe_file(seed);
     Ok(())
 }
 
-fn warn_if_exposed(seed: &Seed) {
-    let flaw = match seed.gokey() {
-        Some(Gokey::V0_2) => return,
-        Some(Gokey::V0_1) => "gokey 0.1 does not protect this seed's file with its passphrase",
-        None => "this seed's file has no passphrase",
-    };
-    terminal::warn(format!("{flaw}: keep it as secret as the passwords"));
+/// A file does not say which gokey it follows, so the person has to know.
+fn describe_file(seed: &Seed) {
+    const ADVICE: &str = "keep it as secret as the passwords";
+    match seed.gokey() {
+        Some(Gokey::V0_2) => terminal::tell(
+            "It follows gokey 0.2 and later, so its file is of no use without its passphrase.",
+        ),
+        Some(Gokey::V0_1) => terminal::warn(format!(
+            "gokey 0.1 does not protect this seed's file with its passphrase: {ADVICE}. \
+             `derive --seed-file` reads it with --gokey 0.1"
+        )),
+        None => terminal::warn(format!("this seed's file has no passphrase: {ADVICE}")),
+    }
 }
 
 async fn export(vault: &Vault<'_>, name: Option<&str>, destination: &Destination) -> Result<()> {
     let seen = name.map_or_else(|| default_seed(vault), |name| named_seed(vault, name))?;
     let written = Seed::from_item(&seen.item).map_err(bad_input).and_then(|seed| {
-        warn_if_exposed(&seed);
+        describe_file(&seed);
         let (Backup::Gokey { file, .. } | Backup::Raw(file)) = seed.backup();
         destination.write(file)
     });
@@ -105,6 +107,27 @@ async fn export(vault: &Vault<'_>, name: Option<&str>, destination: &Destination
         vault.save(Change::Update { seen, item, settled: Vec::new() }).await?;
     }
     Ok(())
+}
+
+/// The file and its passphrase are enough: this touches neither an account nor any local state.
+pub fn derive_from_file(file: &Path, args: &Derive) -> Result<()> {
+    let command = args.seed_password_command.as_deref();
+    let seed = read(file, args.raw, command, args.gokey.unwrap_or(Gokey::NEW_SEEDS))?;
+    let recipe = with_options(Recipe::new(&seed.fingerprint(), &args.realm), args);
+    let password = recipe.password(&seed).map_err(bad_input)?;
+    if args.gokey.is_none() && !args.raw {
+        // The file opens either way, and gives other passwords.
+        terminal::tell(format!(
+            "Read as a seed of gokey 0.2, with fingerprint {}. If yours has another, add --gokey 0.1.",
+            seed.fingerprint()
+        ));
+    }
+    terminal::print(&password)
+}
+
+fn with_options(usual: Recipe, args: &Derive) -> Recipe {
+    let version = args.version.unwrap_or(usual.version);
+    Recipe { version, length: args.length.unwrap_or(usual.length), ..usual }
 }
 
 pub async fn derive(context: &Context, args: &Derive) -> Result<()> {
@@ -119,11 +142,9 @@ pub async fn derive(context: &Context, args: &Derive) -> Result<()> {
 /// What the options leave open comes from the site stored for this realm, so both show one password.
 fn recipe(vault: &Vault, args: &Derive) -> Result<Recipe> {
     let named = args.seed.as_deref().map(|name| named_seed(vault, name)).transpose()?;
-    let overridden = |usual: Recipe| Recipe {
-        seed: named.as_ref().map_or(usual.seed, |seed| seed::fingerprint(&seed.item).into()),
-        version: args.version.unwrap_or(usual.version),
-        length: args.length.unwrap_or(usual.length),
-        realm: usual.realm,
+    let overridden = |usual: Recipe| {
+        let seed = named.as_ref().map_or(usual.seed, |seed| seed::fingerprint(&seed.item).into());
+        with_options(Recipe { seed, ..usual }, args)
     };
     let stored = vault.live().filter_map(|site| Recipe::of(&site.item).ok());
     let mut stored = stored.filter(|recipe| recipe.realm == args.realm).map(overridden);

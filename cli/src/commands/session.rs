@@ -1,7 +1,7 @@
 //! `signup`, `login` and `recover`: the ways in that start a session.
 
-use rimfrost_client::wire::{ServerInfo, Signups};
-use rimfrost_client::{Account, Password, RecoveryCode, SignUp};
+use rimfrost_client::wire::{About, Signups};
+use rimfrost_client::{Account, Error, Password, RecoveryCode, SignUp};
 
 use super::keys::{cost, with_new_code};
 use crate::account::{Device, Unlocked, with_second_factor};
@@ -12,7 +12,7 @@ use crate::context::Context;
 use crate::failure::{Exit, Failure, Result, bad_input};
 use crate::machine::Settings;
 use crate::secret::Wanted;
-use crate::terminal::{self, Progress, escape};
+use crate::terminal::{self, Progress, count, escape};
 
 pub async fn signup(context: &mut Context, args: &Signup) -> Result<()> {
     let invite = args.invite.as_deref().map(read_invitation);
@@ -20,10 +20,11 @@ pub async fn signup(context: &mut Context, args: &Signup) -> Result<()> {
     context.options.server = context.options.server.take().or(invited_to);
     let door = Door::open(context, &args.device).await?;
     match (door.server.signups, invite) {
-        (Signups::Closed, _) => {
+        (None, _) => return Err(Error::UpdateNeeded.into()),
+        (Some(Signups::Closed), _) => {
             return Err(Exit::Failed.because("this server takes no new accounts"));
         }
-        (Signups::Invite, None) => {
+        (Some(Signups::Invite), None) => {
             return Err(bad_input("this server needs an invitation: give its link to --invite"));
         }
         _ => {}
@@ -90,14 +91,18 @@ pub async fn recover(context: &Context, args: &Recover) -> Result<()> {
 struct Door {
     device: Device,
     audit: Audit,
-    server: ServerInfo,
+    server: About,
     earlier_session: Option<Vec<u8>>,
 }
 
 impl Door {
     async fn open(context: &Context, args: &args::Device) -> Result<Self> {
+        if args.keep_copy && !context.places.can_write(&context.places.data) {
+            let advice = "set HOME or XDG_DATA_HOME to one that you can write in";
+            return Err(Exit::Storage.because(format!("a kept copy needs a folder: {advice}")));
+        }
         let device = Device::new(context, args.keep_copy).await?;
-        let server = device.greet().await?;
+        let server = device.greet().await.map_err(|error| device.stuck(error))?;
         let earlier_session = match device.known {
             Some(account) => device.session(account).await,
             None => None,
@@ -110,21 +115,34 @@ impl Door {
     }
 
     async fn enter(self, context: &Context, account: Result<Account>) -> Result<()> {
-        let Self { device, audit, server, earlier_session } = self;
+        let Self { mut device, audit, server, earlier_session } = self;
         let account = audit.outcome("unlock", &[&device.login.email], account)?;
         if let (Some(known), Some(session)) = (device.known, earlier_session) {
             device.end_session(known, session).await;
         }
+        if device.expected.is_some_and(|expected| expected != account.id()) {
+            terminal::warn("this email led to another account before, on this machine");
+        }
+        let recognised = device.recognise(&account).await;
         let settle_in = async |unlocked: &Unlocked| {
             let Unlocked { device, account, .. } = unlocked;
-            Settings::change(&context.places, |settings| {
-                settings.login = Some(device.login.clone())
-            })?;
-            if device.keeps_copy {
-                device.store.keep(account.id())?;
-                device.store.drop_earlier(account.id())?;
+            recognised?;
+            remember(context, device)?;
+            device.store.settle(account.id(), device.keeps_copy)?;
+            device.store.drop_earlier(account.id())?;
+            let waited = account.status().await.waiting;
+            unlocked.sync_what_fits().await?;
+            if let sent @ 1.. = waited.saturating_sub(account.status().await.waiting) {
+                terminal::tell(format!("Sent {} that waited here.", count(sent, "edit")));
             }
-            unlocked.sync().await?;
+            for (folder, waiting) in device.store.stranded(account.id()) {
+                terminal::warn(format!(
+                    "another copy holds {}, in {}. Sign in to its account to send that; if it is \
+                     this one, at an earlier address, run `rimfrost logout` and sign in again",
+                    count(waiting, "unsent edit"),
+                    escape::path(&folder)
+                ));
+            }
             let (email, server) = (escape::line(&device.login.email), &device.login.server);
             terminal::tell(format!(
                 "Signed in to {server} as {email}. {}",
@@ -134,4 +152,16 @@ impl Door {
         };
         Unlocked { device, audit, account, server: Ok(server) }.run(context, settle_in).await
     }
+}
+
+/// Makes this the login that commands use, if there is a home folder to note that in.
+fn remember(context: &Context, device: &Device) -> Result<()> {
+    let places = &context.places;
+    if !places.config.exists() && !places.can_write(&places.config) {
+        terminal::warn(
+            "there is no home folder to write in, so name the server and email each time",
+        );
+        return Ok(());
+    }
+    Settings::change(places, |settings| settings.login = Some(device.login.clone()))
 }

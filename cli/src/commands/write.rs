@@ -215,12 +215,11 @@ impl<'a> Input<'a> {
         let terminal = self.wanted(&prompt).terminal()?;
         let typed = match fields::stored_name(field) {
             "notes" => terminal.masked_lines(&prompt)?,
-            _ => terminal.masked(&prompt)?,
+            _ => terminal.masked_whole(&prompt)?,
         };
-        let again = (field == "password").then(|| terminal.masked("Type it again:")).transpose()?;
-        if terminal.discard_waiting_text()? {
-            Err(bad_input("this prompt takes one line, so nothing was changed: pipe the value in"))
-        } else if typed.is_empty() {
+        let again =
+            (field == "password").then(|| terminal.masked_whole("Type it again:")).transpose()?;
+        if typed.is_empty() {
             Err(bad_input("nothing was typed, so nothing was changed"))
         } else if again.is_some_and(|again| again != typed) {
             Err(bad_input("the two differ, so nothing was changed"))

@@ -1,6 +1,6 @@
 //! From what a person typed to the one item that they mean.
 
-use rimfrost_vault::{derived::Recipe, item, search, url};
+use rimfrost_vault::search;
 
 use super::{Entry, SHORT_ID};
 use crate::failure::{Exit, Result};
@@ -34,7 +34,7 @@ pub fn find<'a>(
         [] => {
             Err(Exit::NotFound.because(format!("no item matches \"{typed}\": see `rimfrost list`")))
         }
-        [entry] if has_id(&entry) || is_called(entry, name) => Ok(entry),
+        [entry] if has_id(&entry) || search::is_called(&entry.item, name) => Ok(entry),
         [entry] if how == Match::Loose => {
             terminal::tell(format!("Found \"{}\".", escape::line(entry.name())));
             Ok(entry)
@@ -54,11 +54,4 @@ pub fn find<'a>(
             )))
         }
     }
-}
-
-fn is_called(entry: &Entry, name: &str) -> bool {
-    let realm = Recipe::of(&entry.item).map(|recipe| recipe.realm).ok();
-    let hosts = item::list(&entry.item, "urls").into_iter().filter_map(url::host);
-    let mut names = hosts.chain(realm.as_deref()).chain([entry.name()]);
-    names.any(|own| search::fold(own) == search::fold(name.trim()))
 }

@@ -8,6 +8,7 @@ use rimfrost_shared::RecordId;
 use rimfrost_vault::{Item, Kind, item};
 
 pub use self::lookup::{Match, find};
+use crate::terminal::{self, escape};
 
 const SHORT_ID: usize = 8;
 
@@ -15,6 +16,12 @@ const SHORT_ID: usize = 8;
 pub struct Entry {
     pub id: RecordId,
     pub item: Item,
+}
+
+impl From<rimfrost_client::Item> for Entry {
+    fn from(item: rimfrost_client::Item) -> Self {
+        Self { id: item.id, item: item.into_object() }
+    }
 }
 
 impl Entry {
@@ -28,6 +35,17 @@ impl Entry {
 
     pub fn is_trashed(&self) -> bool {
         item::is_trashed(&self.item)
+    }
+
+    /// For a command that is about to hand over one of its values.
+    pub fn warn_of_conflicts(&self) {
+        let name = escape::line(self.name());
+        for field in fields::in_conflict(&self.item).map(|field| escape::line(field)) {
+            terminal::warn(format!(
+                "two devices set {field} differently in \"{name}\": \
+                 `get --all` shows both, and `edit` settles it"
+            ));
+        }
     }
 
     /// In hexadecimal, which unlike base64url never looks like an option.

@@ -44,10 +44,10 @@ pub fn open_private(path: &Path, create: bool) -> io::Result<File> {
     Ok(file)
 }
 
-/// Turns "no such file" into `None`.
+/// Turns "no such file" into `None`. Nothing lies below a file either, as with `HOME=/dev/null`.
 pub fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
     match result {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(e) if matches!(e.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => Ok(None),
         result => result.map(Some),
     }
 }
@@ -71,6 +71,20 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     draft.as_file().sync_all()?;
     draft.persist(path)?;
     File::open(folder)?.sync_all()
+}
+
+/// Like [`replace`], but a link at `path` stays, and what it leads to is replaced.
+pub fn update(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let Ok(target) = fs::read_link(path) else { return replace(path, bytes) };
+    // The file that it leads to may be yet to be made.
+    let target = if_present(path.canonicalize())?.unwrap_or_else(|| folder_of(path).join(target));
+    replace(&target, bytes)
+}
+
+/// Whether this user can write in the folder, or in what exists of it so far.
+pub fn is_writable(folder: &Path) -> bool {
+    let nearest = folder.ancestors().find(|path| path.exists());
+    nearest.is_some_and(|path| path.is_dir() && check_room(path, 0).is_ok())
 }
 
 /// Refuses a write that the folder's permissions or its disk would stop halfway.

@@ -12,7 +12,7 @@ use crate::terminal::escape;
 const FILE: &str = "settings.json";
 const VERSION: u32 = 1;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Settings {
     version: u32,
@@ -47,13 +47,17 @@ impl Settings {
         Err(Exit::Storage.because(format!("{} {problem}", escape::path(&path))))
     }
 
-    /// Changes the settings as they are on disk now.
+    /// Changes the settings as they are on disk now. They may be a link, into a read-only folder too.
     pub fn change(places: &Places, change: impl FnOnce(&mut Self)) -> Result<()> {
         let (owner, path) = (&places.owner, places.config.join(FILE));
         let failed = Exit::Storage.cannot("write", &path);
         let _lock = owner.act(|| files::lock_folder(&places.config)).map_err(&failed)?;
-        let mut settings = Self { version: VERSION, ..Self::load(places)? };
+        let before = Self { version: VERSION, ..Self::load(places)? };
+        let mut settings = before.clone();
         change(&mut settings);
-        owner.act(|| files::replace(&path, &serde_json::to_vec_pretty(&settings)?)).map_err(&failed)
+        if settings == before {
+            return Ok(());
+        }
+        owner.act(|| files::update(&path, &serde_json::to_vec_pretty(&settings)?)).map_err(&failed)
     }
 }

@@ -31,7 +31,7 @@ struct State {
 
 pub fn exists(folder: &Path) -> bool {
     // An error other than absence is for the next read to report.
-    folder.join(STATE).try_exists().unwrap_or(true)
+    !matches!(files::if_present(folder.join(STATE).metadata()), Ok(None))
 }
 
 pub fn profile(folder: &Path) -> io::Result<Option<Vec<u8>>> {
@@ -94,7 +94,7 @@ impl State {
     }
 
     fn commit(&self, folder: &Path) -> io::Result<()> {
-        files::replace(&folder.join(STATE), &serde_json::to_vec(self)?)
+        files::update(&folder.join(STATE), &serde_json::to_vec(self)?)
     }
 
     fn journal_in(&self, folder: &Path) -> PathBuf {

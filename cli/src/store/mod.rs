@@ -1,8 +1,10 @@
 //! The engine's store, for one server.
 //!
 //! An account lies in the data folder if its copy is kept, or else in the runtime folder, or
-//! without one in memory. Its session never lies in the data folder.
+//! without one in memory. It is found by its id, under another address of the server too. Its
+//! session is for one address alone, and never lies in the data folder.
 
+mod bookmark;
 mod journal;
 mod note;
 
@@ -17,8 +19,9 @@ use rimfrost_client::platform::{
     MemoryStore, Store, StoreError, Stored, Write, Written, async_trait,
 };
 
+pub use self::bookmark::Bookmarks;
 pub use self::note::Note;
-use crate::machine::{Owner, Places, files, short_hash};
+use crate::machine::{Owner, Part, Places, files, short_hash};
 use crate::terminal::escape;
 
 /// Inside an account's folder: the copy as it was before a change of keys.
@@ -29,6 +32,8 @@ type Result<T> = std::result::Result<T, StoreError>;
 #[derive(Clone)]
 pub struct FileStore {
     owner: Owner,
+    /// The data folder, and then any runtime folder. Each holds one folder for each address.
+    roots: Vec<PathBuf>,
     kept: PathBuf,
     runtime: Option<PathBuf>,
     memory: MemoryStore,
@@ -40,6 +45,7 @@ impl FileStore {
         let name = short_hash(server);
         Self {
             owner: places.owner.clone(),
+            roots: [&places.data].into_iter().chain(&places.runtime).cloned().collect(),
             kept: places.data.join(&name),
             runtime: places.runtime.as_ref().map(|base| base.join(&name)),
             memory: MemoryStore::default(),
@@ -49,30 +55,36 @@ impl FileStore {
 
     /// The folder of the account's kept copy, if it has one.
     pub fn kept_copy(&self, account: AccountId) -> Option<PathBuf> {
-        let folder = self.kept.join(name(account));
-        self.owner.act(|| Ok(journal::exists(&folder))).ok()?.then_some(folder)
+        let folder = self.owner.act(|| Ok(self.find(account))).ok()?;
+        folder.filter(|folder| folder.starts_with(files::folder_of(&self.kept)))
     }
 
-    /// Moves an account from the runtime folder into a kept copy, accepted head and all.
-    pub fn keep(&self, account: AccountId) -> Result<()> {
-        let kept = self.kept.join(name(account));
-        self.prepare(&self.kept)?;
-        self.locked(&kept, || match self.find(account).filter(|folder| *folder != kept) {
-            Some(folder) => journal::copy(&folder, &kept).and_then(|()| files::shred(&folder)),
-            None => Ok(0),
+    /// Moves an account under this address, and into a kept copy if asked, unsent edits and all.
+    pub fn settle(&self, account: AccountId, keep: bool) -> Result<()> {
+        let Some(base) = (if keep { Some(&self.kept) } else { self.runtime.as_ref() }) else {
+            return Ok(());
+        };
+        self.prepare(base)?;
+        let home = base.join(name(account));
+        self.locked(&home, || {
+            let Some(folder) = self.find(account).filter(|at| *at != home) else { return Ok(()) };
+            journal::copy(&folder, &home)?;
+            Note::read(&folder).unwrap_or_default().write(&home)?;
+            Part::Account.erase(&folder).map(drop)
         })
-        .map(drop)
     }
 
     /// Sets the kept copy aside as it is now, before a change of keys.
     pub fn keep_earlier(&self, account: AccountId) -> Result<()> {
-        let kept = self.kept.join(name(account));
+        let Some(kept) = self.kept_copy(account) else { return Ok(()) };
         self.locked(&kept, || journal::copy(&kept, &kept.join(EARLIER)))
     }
 
     pub fn drop_earlier(&self, account: AccountId) -> Result<()> {
-        let earlier = self.kept.join(name(account)).join(EARLIER);
-        self.locked(&earlier, || files::shred(&earlier).map(drop))
+        let Some(earlier) = self.kept_copy(account).map(|kept| kept.join(EARLIER)) else {
+            return Ok(());
+        };
+        self.locked(&earlier, || Part::Account.erase(&earlier).map(drop))
     }
 
     pub fn note(&self, account: AccountId) -> Option<Note> {
@@ -88,12 +100,26 @@ impl FileStore {
         self.in_folder(account, edit).map(drop)
     }
 
+    /// Every other copy on this machine that holds unsent edits: where it lies, and how many.
+    pub fn stranded(&self, account: AccountId) -> Vec<(PathBuf, usize)> {
+        let list = || {
+            let own = self.find(account);
+            let others = self.roots.iter().flat_map(|root| account_folders(root));
+            let others = others.filter(|folder| Some(folder) != own.as_ref());
+            let counted = others.filter_map(|at| Note::read(&at).map(|note| (at, note.waiting)));
+            Ok(counted.filter(|(_, waiting)| *waiting > 0).collect())
+        };
+        self.locked(&self.kept, list).unwrap_or_default()
+    }
+
     fn bases(&self) -> impl Iterator<Item = &PathBuf> {
         [&self.kept].into_iter().chain(&self.runtime)
     }
 
     fn find(&self, account: AccountId) -> Option<PathBuf> {
-        self.bases().map(|base| base.join(name(account))).find(|folder| journal::exists(folder))
+        let elsewhere = self.roots.iter().flat_map(|root| children(root));
+        let bases = self.bases().cloned().chain(elsewhere);
+        bases.map(|base| base.join(name(account))).find(|folder| journal::exists(folder))
     }
 
     fn session_file(&self, account: AccountId) -> Option<PathBuf> {
@@ -110,7 +136,7 @@ impl FileStore {
         self.locked(&self.kept, attempt)?.transpose()
     }
 
-    /// Runs `work` as the owner, while no other command uses this server's folders.
+    /// Runs `work` as the owner, while no other command uses these folders.
     fn locked<T: Send>(
         &self,
         about: &Path,
@@ -118,10 +144,10 @@ impl FileStore {
     ) -> Result<T> {
         let under_lock = || {
             let mut locks = Vec::new();
-            for base in self.bases() {
+            for base in self.roots.iter().chain(self.bases()) {
                 let Some(folder) = files::if_present(File::open(base))? else { continue };
                 let identity = folder.metadata().map(|about| (about.dev(), about.ino()))?;
-                // The two may be one folder, and a second lock on it would wait for the first.
+                // Two may be one folder, and a second lock on it would wait for the first.
                 if locks.iter().all(|(locked, _)| *locked != identity) {
                     folder.lock()?;
                     locks.push((identity, folder));
@@ -172,9 +198,10 @@ impl Store for FileStore {
     }
 
     async fn erase(&self, account: AccountId) -> Result<()> {
-        let folders = self.bases().map(|base| base.join(name(account)));
-        for path in self.session_file(account).into_iter().chain(folders) {
-            self.locked(&path, || files::shred(&path))?;
+        self.in_folder(account, |folder| Part::Account.erase(folder))?;
+        let folders = self.bases().map(|base| (base.join(name(account)), Part::Account));
+        for (path, part) in folders.chain(self.session_file(account).map(|at| (at, Part::File))) {
+            self.locked(&path, || part.erase(&path))?;
         }
         self.memory.erase(account).await
     }
@@ -191,8 +218,18 @@ impl Store for FileStore {
             return self.memory.set_session(account, session).await;
         };
         self.prepare(files::folder_of(&path))?;
-        self.locked(&path, || files::replace(&path, &session))
+        self.locked(&path, || files::update(&path, &session))
     }
+}
+
+/// The folders of all accounts in the data or the runtime folder.
+pub fn account_folders(root: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    children(root).flat_map(|server| children(&server))
+}
+
+fn children(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.filter(|path| path.is_dir())
 }
 
 fn name(account: AccountId) -> String {

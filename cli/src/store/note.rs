@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::{fs, io};
 
-use rimfrost_client::Status;
+use rimfrost_client::{Profile, Status};
 use serde::{Deserialize, Serialize};
 
 use crate::context::now;
@@ -35,21 +35,22 @@ impl Note {
         self.verified_at = verified.then(now).or(self.verified_at);
     }
 
+    /// A slow command may write an old count here, so the profile's wins: it is written in one step
+    /// with the edits. Only a copy from the first release has none.
     pub fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_slice(&fs::read(folder.join(FILE)).ok()?).ok()
+        let json = fs::read(folder.join(FILE)).ok();
+        let note: Option<Self> = json.and_then(|json| serde_json::from_slice(&json).ok());
+        let profile = super::journal::profile(folder).ok().flatten();
+        match profile.and_then(|stored| Profile::from_stored(&stored).ok()?.waiting) {
+            Some(waiting) => Some(Self { waiting, ..note.unwrap_or_default() }),
+            None => note,
+        }
     }
 
     pub fn write(&self, folder: &Path) -> io::Result<()> {
-        files::replace(
+        files::update(
             &folder.join(FILE),
             &serde_json::to_vec(&Self { format: FORMAT, ..self.clone() })?,
         )
-    }
-
-    /// The notes of all accounts below one of the state folders.
-    pub fn all_in(base: &Path) -> Vec<Self> {
-        let children = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
-        let accounts = children(base).flat_map(|server| children(&server.path()));
-        accounts.filter_map(|account| Self::read(&account.path())).collect()
     }
 }

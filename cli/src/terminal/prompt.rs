@@ -23,6 +23,8 @@ const DELETE: u8 = 0x7f;
 enum Entry {
     Shown,
     Masked,
+    /// A value to store, of which no line may be dropped.
+    MaskedWhole,
     MaskedLines,
 }
 
@@ -59,19 +61,13 @@ impl Terminal {
         self.read(label, Entry::Masked, meter)
     }
 
-    pub fn masked_lines(&self, label: &str) -> Result<Secret> {
-        self.read(label, Entry::MaskedLines, &|_| vec!["Press Ctrl-D when done.".into()])
+    /// Like [`Self::masked`], but a paste of several lines is refused.
+    pub fn masked_whole(&self, label: &str) -> Result<Secret> {
+        self.read(label, Entry::MaskedWhole, &|_| Vec::new())
     }
 
-    /// Drops the rest of a paste of several lines, which would otherwise go to the shell.
-    /// Returns whether there was any.
-    pub fn discard_waiting_text(&self) -> Result<bool> {
-        let _raw = RawMode::enter(&self.keys).map_err(broken)?;
-        let mut any = false;
-        while self.has_waiting_keys() {
-            any |= !self.key()?.is_ascii_whitespace();
-        }
-        Ok(any)
+    pub fn masked_lines(&self, label: &str) -> Result<Secret> {
+        self.read(label, Entry::MaskedLines, &|_| vec!["Press Ctrl-D when done.".into()])
     }
 
     /// Shows what must not end up in a redirected stderr.
@@ -92,7 +88,7 @@ impl Terminal {
         meter: &dyn Fn(&str) -> Vec<String>,
     ) -> Result<Secret> {
         progress::erase();
-        let _raw = RawMode::enter(&self.keys).map_err(broken)?;
+        let raw = RawMode::enter(&self.keys).map_err(broken)?;
         let mut screen = Screen::new(&self.screen, label, entry != Entry::Shown);
         let is_lines = entry == Entry::MaskedLines;
         let max_bytes = if is_lines { ITEM_BYTES } else { secret::LINE_BYTES };
@@ -119,12 +115,22 @@ impl Terminal {
                 screen.draw(text, &meter(text));
             }
         };
+        let had_more = raw.drain();
         screen.finish(str::from_utf8(&typed).unwrap_or_default());
-        match (finished, overflowed) {
-            (false, _) => Err(Exit::Cancelled.because("cancelled")),
-            (_, true) => Err(secret::too_long("what was typed", max_bytes)),
-            _ => secret::text(typed, "what was typed"),
+        if !finished {
+            return Err(Exit::Cancelled.because("cancelled"));
+        } else if overflowed {
+            return Err(secret::too_long("what was typed", max_bytes));
         }
+        match (had_more.map_err(broken)?, entry) {
+            (false, _) => {}
+            (_, Entry::MaskedWhole) => {
+                let advice = "so nothing was changed: pipe the value in";
+                return Err(bad_input(format!("this prompt takes one line, {advice}")));
+            }
+            _ => super::warn("this prompt takes one line, so the rest of the paste was dropped"),
+        }
+        secret::text(typed, "what was typed")
     }
 
     /// A terminal that has hung up reads as Ctrl-C.
@@ -203,6 +209,21 @@ impl<'a> RawMode<'a> {
         raw.special_codes[SpecialCodeIndex::VTIME] = 0;
         termios::tcsetattr(keys, OptionalActions::Now, &raw)?;
         Ok(Self { keys, before })
+    }
+
+    /// Drops the rest of a paste, which would otherwise answer the next prompt or run in the
+    /// shell. It may come in pieces, so this waits for a pause. Returns whether it held any text.
+    fn drain(&self) -> io::Result<bool> {
+        const PAUSE_IN_TENTHS: u8 = 1;
+        let mut timed = termios::tcgetattr(self.keys)?;
+        timed.special_codes[SpecialCodeIndex::VMIN] = 0;
+        timed.special_codes[SpecialCodeIndex::VTIME] = PAUSE_IN_TENTHS;
+        termios::tcsetattr(self.keys, OptionalActions::Now, &timed)?;
+        let (mut keys, mut piece, mut any) = (self.keys, Zeroizing::new([0; 1024]), false);
+        while let length @ 1.. = keys.read(&mut *piece)? {
+            any |= !piece[..length].trim_ascii().is_empty();
+        }
+        Ok(any)
     }
 }
 

@@ -100,25 +100,3 @@ fn plain_http_is_refused_except_to_loopback() {
     let login = "login --offline --email a@example.org --server http://vault.invalid";
     Machine::new().run(login).fails(2, "Plain HTTP is refused");
 }
-
-#[test]
-fn a_private_ca_can_be_named_and_is_remembered() {
-    let (server, machine) = (Server::start(&[]), Machine::new());
-    let openssl = |words: &str| {
-        let new = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
-        machine.program("openssl").args(new.split(' ').chain(words.split(' '))).succeeds()
-    };
-    openssl("-subj /CN=ca -keyout ca.key -out ca.pem");
-    openssl("-subj /CN=other -keyout other.key -out other.pem");
-    openssl(
-        "-subj /CN=leaf -keyout leaf.key -out leaf.pem -CA ca.pem -CAkey ca.key \
-         -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE",
-    );
-    let url = server.behind_tls(&machine.path("work/leaf.pem"), &machine.path("work/leaf.key"));
-
-    let signup = |flags| machine.run(flags).args(["--server", &url, "--email", EMAIL]);
-    signup("signup").fails(7, "ertificate");
-    signup("signup --ca-file other.pem").fails(7, "ertificate");
-    signup("signup --ca-file ca.pem").succeeds();
-    machine.run("list --json").prints("[]");
-}

@@ -4,8 +4,6 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 
-use rimfrost_client::platform::{MemoryStore, Platform};
-use rimfrost_client::{Client, Password};
 use serde_json::Value;
 
 use crate::harness::*;
@@ -50,7 +48,7 @@ impl Drop for Keyring {
 fn the_log_names_items_and_outcomes_and_shows_tampering() {
     let ((server, machine), keyring) = (signed_up(&[]), Keyring::start());
     let run = |words| keyring.serves(machine.run(words));
-    assert!(!machine.path("home/.local/state").exists(), "it is off by default");
+    assert_eq!(files(&machine.path("home/.local/state")).len(), 1, "a bookmark, and no log");
     run("audit on --audit-log my.log").says("my.log");
     run("add Mail").input("hunter2").succeeds();
     run("get Mail").prints("hunter2");
@@ -108,12 +106,7 @@ fn the_log_outlasts_a_change_of_email_and_calls_no_lost_edit_a_success() {
     let ((server, machine), keyring) = (signed_up(&[]), Keyring::start());
     let run = |words| keyring.serves(machine.run(words));
     run("audit on").says(".log");
-    tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let client = Client::new(Platform::native(&server.url, MemoryStore::default()).unwrap());
-        let password = Password::new(PASSWORD);
-        let account = client.sign_in(EMAIL, (&password).into()).await.unwrap();
-        account.change_email((&password).into(), "moved@example.org").await.unwrap();
-    });
+    change_email(&server, "moved@example.org");
     run("sync").says("email is now moved@example.org");
 
     server.fail(Fault::NoPushes);

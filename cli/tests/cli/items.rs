@@ -94,6 +94,10 @@ fn edits_on_two_machines_are_both_kept_until_one_is_chosen() {
     desktop.enter(&server, "edit Mail").input("from the desktop").succeeds();
     laptop.run("edit Mail --offline").input("from the laptop").says("1 edit for `sync`");
 
+    for command in ["sync", "list", "run --env A=Mail -- true"] {
+        laptop.run(command).says("different values in 1 item");
+    }
+    assert_eq!(laptop.titles("--conflicts"), ["Mail"]);
     let both = laptop.run("get Mail --all").succeeds();
     assert_has(&both.stderr, "two devices set password differently");
     assert_has(&both.stdout, "from the desktop");
@@ -101,6 +105,8 @@ fn edits_on_two_machines_are_both_kept_until_one_is_chosen() {
     laptop.run("edit Mail").input("settled").succeeds();
     let settled = desktop.enter(&server, "get Mail").succeeds();
     assert_eq!((&*settled.stdout, &*settled.stderr), ("settled\n", ""));
+    let history = laptop.run("get Mail --field history").succeeds().stdout;
+    assert!(history.contains("from the desktop") && history.contains("from the laptop"));
 }
 
 #[test]
@@ -116,4 +122,15 @@ fn some_commands_need_no_account() {
     assert!(machine.path("work/pages/rimfrost-seed-import.1").exists());
     machine.run("list").fails(3, "no account is known");
     assert!(walk(&machine.path("home")).is_empty());
+}
+
+#[test]
+fn a_name_means_its_own_word_or_site_and_no_other() {
+    let (_server, machine) = signed_up(&[]);
+    let rows =
+        "name,url,password\nパス,,one\nRésumé,,two\nResume,,three\nBoat,ferry.example,four\n";
+    machine.run("import -").input(rows).succeeds();
+    machine.run("rm --purge バス").fails(5, "no item matches");
+    let run = machine.run("run --env A=résumé --env B=resume --env C=ferry.example -- sh -c");
+    run.args(["echo $A $B $C"]).prints("two three four");
 }

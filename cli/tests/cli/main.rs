@@ -3,11 +3,15 @@
 
 mod account;
 mod audit;
+mod folders;
 mod harness;
 mod items;
 mod kept_copy;
 mod misbehaving;
+mod network;
 mod prompts;
+mod released;
 mod seeds;
 mod traces;
 mod transfer;
+mod unsent;

@@ -62,3 +62,15 @@ fn control_characters_never_reach_a_terminal_raw() {
     }
     machine.run("get owned").prints(evil);
 }
+
+#[test]
+fn the_rest_of_a_paste_never_reaches_the_shell() {
+    let (_server, machine) = signed_up(&[]);
+    let script = r#""$RIMFROST" list; echo ended; read -r line; echo "the shell got <$line>""#;
+    for first in [format!("{PASSWORD}\r"), "\x03".into()] {
+        let mut pty = Pty::spawn(machine.program("sh").args(["-c", script]).without_password());
+        pty.expect("Password:").press(&format!("{first}{}", "a second secret\r".repeat(500)));
+        pty.expect("ended").press("typed\r").expect("the shell got <typed>");
+        assert!(!pty.exits(0).contains("second secret"));
+    }
+}

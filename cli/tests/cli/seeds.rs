@@ -30,7 +30,7 @@ fn an_imported_seed_derives_what_gokey_does_and_exports_unchanged() {
 fn a_stored_site_uses_a_new_seed_and_moves_to_its_next_version() {
     let (_server, machine) = signed_up(&[]);
     machine
-        .run("seed new --name main --seed-password-command")
+        .run("seed new --gokey 0.1 --name main --seed-password-command")
         .args([echo(NEW_PASSWORD)])
         .succeeds();
     machine.run("seed export --output seed").succeeds();
@@ -41,4 +41,22 @@ fn a_stored_site_uses_a_new_seed_and_moves_to_its_next_version() {
     machine.run("edit Shop --json").input(short).fails(2, "choose a length");
     machine.run("derive shop.example").prints(&gokey(&machine, "-s seed -r shop.example:2 -l 20"));
     machine.run("rm main").fails(2, "while a site uses them");
+}
+
+#[test]
+fn a_new_seed_follows_gokey_0_2_and_its_file_and_passphrase_are_enough() {
+    let (_server, machine) = signed_up(&[]);
+    machine.run("seed new --seed-password-command").args([echo(NEW_PASSWORD)]).says("gokey 0.2");
+    let file = machine.path("work/seed");
+    machine.run("seed export --output").args([&file]).succeeds();
+    let password = machine.run("derive example.com --version 3").succeeds().stdout;
+
+    let bare = Machine::new();
+    let derive = || bare.run("derive example.com --version 3 --seed-file").args([&file]);
+    derive().input(NEW_PASSWORD).prints(password.trim_end());
+    derive().input("wrong").fails(3, "does not open");
+    let as_0_1 = gokey(&machine, "-s seed -r example.com:3");
+    assert_ne!(as_0_1, password.trim_end());
+    derive().args(["--gokey", "0.1"]).input(NEW_PASSWORD).prints(&as_0_1);
+    assert!(walk(&bare.path("home")).is_empty());
 }

@@ -50,8 +50,9 @@ fn a_default_run_leaves_no_token_or_secret_in_the_home_folder() {
     for token in ["token", "device_token"].map(|name| tokens[name].as_str().unwrap()) {
         assert!(holds(&run, token) && !holds(&home, token));
     }
-    assert_eq!(files(&machine.path("home")), [machine.path("home/.config/rimfrost/settings.json")]);
-    assert!(home.len() < 300, "the settings have no room for a wrapped key");
+    assert_eq!(files(&machine.path("home")).len(), 2, "the settings and a bookmark");
+    let small = |file: &_| fs::read(file).unwrap().len() < 300;
+    assert!(files(&machine.path("home")).iter().all(small), "neither has room for a wrapped key");
 
     let token = tokens["token"].as_str().unwrap();
     assert_eq!(server.call(token, "/api/account", None).0, 200);
@@ -67,7 +68,7 @@ fn without_a_runtime_folder_each_command_signs_in_and_out() {
     let bare = |run: Run| run.without("XDG_RUNTIME_DIR");
     bare(machine.enter(&server, "login")).says("each command signs in anew");
     bare(machine.run("add Mail")).input("hunter2").succeeds();
-    assert_eq!(files(machine.root.path()).len(), 2, "the settings, and the test's password");
+    assert_eq!(files(machine.root.path()).len(), 3, "settings, bookmark, and the test's password");
     bare(machine.run("login --keep-copy")).succeeds();
     bare(machine.run("get Mail")).prints("hunter2");
 

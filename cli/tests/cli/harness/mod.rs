@@ -10,6 +10,8 @@ use std::{fs, thread};
 
 pub use machine::{BINARY, Machine, Run};
 pub use pty::Pty;
+use rimfrost_client::platform::{MemoryStore, Platform};
+use rimfrost_client::{Client, Password};
 pub use server::{Fault, Server};
 
 pub const EMAIL: &str = "ada@example.org";
@@ -21,6 +23,16 @@ pub fn signed_up(flags: &[&str]) -> (Server, Machine) {
     let (server, machine) = (Server::start(&[]), Machine::new());
     machine.enter(&server, "signup").args(flags).succeeds();
     (server, machine)
+}
+
+/// As another device would. The command cannot.
+pub fn change_email(server: &Server, email: &str) {
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        let client = Client::new(Platform::native(&server.url, MemoryStore::default()).unwrap());
+        let password = Password::new(PASSWORD);
+        let account = client.sign_in(EMAIL, (&password).into()).await.unwrap();
+        account.change_email((&password).into(), email).await.unwrap();
+    });
 }
 
 /// A shell command that prints `secret`.

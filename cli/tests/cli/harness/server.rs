@@ -2,16 +2,18 @@
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use axum::body::{Body, to_bytes};
 use axum::extract::{Request, State};
 use axum::http::{Method, StatusCode};
-use axum::response::{IntoResponse, Response};
+use axum::response::{Html, IntoResponse, Response};
 use rimfrost_server::{Clock, Config};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use serde_json::Value;
 use tempfile::TempDir;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::runtime::Runtime;
 
@@ -31,6 +33,16 @@ pub enum Fault {
     NoPushes,
     /// Each page of a pull is changed.
     Pull(Arc<dyn Fn(&mut Value) + Send + Sync>),
+    /// Each page of a pull is made up.
+    Forge(Arc<dyn Fn() -> Value + Send + Sync>),
+    /// Each answer for this path is changed.
+    Rewrite(&'static str, Arc<dyn Fn(&mut Value) + Send + Sync>),
+    /// Requests for this path are acknowledged and dropped.
+    Swallow(&'static str),
+    /// Requests for this path hang until the next fault is set, and then fail.
+    Stall(&'static str),
+    /// Everything is answered with a page, and status 200.
+    Maintenance,
 }
 
 #[derive(Default)]
@@ -39,6 +51,7 @@ struct Relay {
     fault: Fault,
     requests: Vec<u8>,
     last_pull: Value,
+    stalled: bool,
 }
 
 pub struct Server {
@@ -55,10 +68,7 @@ impl Server {
     pub fn start(flags: &[&str]) -> Self {
         let runtime = Runtime::new().unwrap();
         let relay = Arc::<Mutex<Relay>>::default();
-        let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
-        let url = format!("http://{}", listener.local_addr().unwrap());
-        let router = axum::Router::new().fallback(forward).with_state(relay.clone());
-        runtime.spawn(axum::serve(listener, router).into_future());
+        let url = listen(&runtime, &relay);
 
         let usual = ["--listen", "127.0.0.1:0", "--rate-limit", "off", "--public-url", &url];
         let open = ["--signups", "open"].into_iter().filter(|_| !flags.contains(&"--signups"));
@@ -71,6 +81,36 @@ impl Server {
 
     pub fn fail(&self, fault: Fault) {
         self.relay.lock().unwrap().fault = fault;
+    }
+
+    pub fn rewrite(&self, path: &'static str, change: impl Fn(&mut Value) + Send + Sync + 'static) {
+        self.fail(Fault::Rewrite(path, Arc::new(change)));
+    }
+
+    pub fn has_stalled(&self) -> bool {
+        self.relay.lock().unwrap().stalled
+    }
+
+    pub fn another_address(&self) -> String {
+        listen(&self.runtime, &self.relay)
+    }
+
+    /// The address of a SOCKS 5 proxy that leads to `url`, whatever it is asked for.
+    pub fn socks_proxy_to(&self, url: &str) -> String {
+        let listener = self.runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
+        let (address, target) = (listener.local_addr().unwrap(), url.replace("https://", ""));
+        self.runtime.spawn(async move {
+            while let Ok((mut client, _)) = listener.accept().await {
+                for reply in [&[5, 0][..], &[5, 0, 0, 1, 127, 0, 0, 1, 0, 0]] {
+                    let mut request = [0; 300];
+                    assert!(client.read(&mut request).await.unwrap() > 0 && request[0] == 5);
+                    client.write_all(reply).await.unwrap();
+                }
+                let mut server = TcpStream::connect(&target).await.unwrap();
+                let _ = tokio::io::copy_bidirectional(&mut client, &mut server).await;
+            }
+        });
+        address.to_string()
     }
 
     /// The link that makes the first account, where sign-ups are by invitation.
@@ -160,6 +200,14 @@ impl Drop for Server {
     }
 }
 
+fn listen(runtime: &Runtime, relay: &Arc<Mutex<Relay>>) -> String {
+    let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0")).unwrap();
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    let router = axum::Router::new().fallback(forward).with_state(relay.clone());
+    runtime.spawn(axum::serve(listener, router).into_future());
+    url
+}
+
 async fn forward(State(relay): State<Arc<Mutex<Relay>>>, request: Request) -> Response {
     let (parts, body) = request.into_parts();
     let body = to_bytes(body, usize::MAX).await.unwrap_or_default();
@@ -176,6 +224,18 @@ async fn forward(State(relay): State<Arc<Mutex<Relay>>>, request: Request) -> Re
     };
     let down = StatusCode::BAD_GATEWAY.into_response();
     match fault {
+        Fault::Maintenance => return Html("<h1>Back soon</h1>").into_response(),
+        Fault::Swallow(at) if at == path => return StatusCode::NO_CONTENT.into_response(),
+        Fault::Forge(page) if !is_post && path == "/api/sync" => {
+            return ([("content-type", "application/json")], page().to_string()).into_response();
+        }
+        Fault::Stall(at) if at == path => {
+            relay.lock().unwrap().stalled = true;
+            while matches!(relay.lock().unwrap().fault, Fault::Stall(_)) {
+                tokio::time::sleep(Duration::from_millis(10)).await;
+            }
+            return down;
+        }
         Fault::Down => return down,
         Fault::DownBefore(at) if at == path => return down,
         Fault::NoPushes if is_post && path == "/api/sync" => return down,
@@ -190,6 +250,14 @@ async fn forward(State(relay): State<Arc<Mutex<Relay>>>, request: Request) -> Re
     let mut body = answer.bytes().await.unwrap();
     if matches!(fault, Fault::DownAfter(at) if at == path) {
         return down;
+    }
+    if let Fault::Rewrite(at, change) = &fault
+        && *at == path
+        && status.is_success()
+    {
+        let mut answer = serde_json::from_slice(&body).unwrap();
+        change(&mut answer);
+        body = answer.to_string().into();
     }
     if !is_post && path == "/api/sync" && status.is_success() {
         let mut page: Value = serde_json::from_slice(&body).unwrap();
