@@ -142,7 +142,7 @@ impl Amendment {
     }
 }
 
-pub(super) fn sign(signer: &MemberKeys, space: SpaceId, mut text: Vec<u8>) -> Entry {
+fn sign(signer: &MemberKeys, space: SpaceId, mut text: Vec<u8>) -> Entry {
     text.extend(signer.signing.sign(&ENTRY.message(space, &[&text])).to_bytes());
     Entry(Ciphertext(text))
 }

@@ -5,6 +5,8 @@ mod keyring;
 mod link;
 mod member;
 mod sealing;
+#[cfg(test)]
+mod vectors;
 
 pub use amendment::{Amended, Amendment};
 pub use keyring::{SpaceKey, SpaceKeyring};
