@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::say;
 use crate::Failure;
 use crate::config::{self, AuditFlags, Storage};
+use crate::store::tables::Faults;
 use crate::store::{Store, copy, folder};
 
 impl Storage {
@@ -20,18 +21,23 @@ impl Storage {
     }
 }
 
-pub async fn check(storage: &Storage) -> Result<(), Failure> {
+pub async fn check(storage: &Storage, repair: bool, accept_damage: bool) -> Result<(), Failure> {
     let faults = async |store: &Store| {
         store.require_current().await?;
+        if repair {
+            store.repair(accept_damage).await?;
+        }
         Ok(store.faults().await?)
     };
-    match storage.with(faults).await?.as_slice() {
-        [] => say("ok: the database is sound."),
-        faults => Err(Failure::new(format!(
-            "the database is damaged; restore a backup\n  {}",
-            faults.join("\n  ")
-        ))),
+    let faults = storage.with(faults).await?;
+    faults.refuse_damage(Faults::ADVICE)?;
+    if faults.miscounts.is_empty() {
+        return say("ok: the database is sound.");
     }
+    Err(Failure::new(format!(
+        "some counts are wrong:\n  {}\nNo data is lost, and backups go on. Run `check --repair`.",
+        faults.miscounts.join("\n  ")
+    )))
 }
 
 pub async fn move_to(data_dir: PathBuf, url: &str) -> Result<(), Failure> {

@@ -88,6 +88,12 @@ enum Command {
     },
     /// Test the database's integrity
     Check {
+        /// First work out anew the counts and the tags, which follow from the rest
+        #[arg(long)]
+        repair: bool,
+        /// Take damaged records as they now are, so that backups can go on
+        #[arg(long, requires = "repair")]
+        accept_damage: bool,
         #[command(flatten)]
         storage: Storage,
     },
@@ -179,7 +185,9 @@ impl Command {
             Self::Restore { file, force, identity, storage } => {
                 backups::restore(&storage, &file, identity.as_deref(), force).await
             }
-            Self::Check { storage } => data::check(&storage).await,
+            Self::Check { repair, accept_damage, storage } => {
+                data::check(&storage, repair, accept_damage).await
+            }
             Self::MoveTo { url, database_url_file, data_dir } => {
                 data::move_to(data_dir, &url.or(database_url_file).unwrap_or_default()).await
             }

@@ -12,7 +12,7 @@ use rimfrost_shared::wire::{ACCOUNT_HEADER, SessionTokens};
 
 use super::Site;
 use super::address::Address;
-use crate::rules::{LONGEST_SESSION, Refusal, Result, Token, Tokens, Unconfirmed, Visitor};
+use crate::rules::{LONGEST_SESSION, Refusal, Result, Token, Tokens, Visitor};
 use crate::store::tables::Session;
 
 pub const SESSION_COOKIE: &str = "rimfrost_session";
@@ -34,15 +34,6 @@ impl FromRequestParts<Arc<Site>> for Session {
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self> {
         let session = site.rules.authenticate(&site.session_token(&parts.headers)?).await?;
         require_meant(&parts.headers, session.account_id).map(|()| session)
-    }
-}
-
-impl FromRequestParts<Arc<Site>> for Unconfirmed {
-    type Rejection = Refusal;
-
-    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self> {
-        let session = site.rules.recognise(&site.session_token(&parts.headers)?).await?;
-        require_meant(&parts.headers, session.account_id()).map(|()| session)
     }
 }
 

@@ -15,6 +15,7 @@ mod origin;
 mod page;
 mod problem;
 mod sync;
+mod uploads;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -30,11 +31,13 @@ use utoipa_axum::routes;
 use crate::Config;
 use crate::metrics::Metrics;
 use crate::public_url::PublicUrl;
-use crate::rules::{Refusal, Rules};
+use crate::rules::{Ration, Refusal, Rules};
+use crate::store::tables::AccountKey;
 use address::Proxies;
 pub use gate::Gate;
 use limiter::Limiter;
 pub use meta::metrics_router;
+use uploads::Uploads;
 
 /// What handlers share.
 pub struct Site {
@@ -45,6 +48,8 @@ pub struct Site {
     allowed_origins: Vec<String>,
     proxies: Proxies,
     limiter: Option<Limiter>,
+    uploads: Uploads,
+    streams: Ration<AccountKey>,
 }
 
 type App = State<Arc<Site>>;
@@ -95,6 +100,8 @@ impl Site {
             allowed_origins: config.allow_origin.clone(),
             proxies: Proxies::new(config.trusted_proxy.clone()),
             limiter: config.rate_limit.then(Limiter::new),
+            uploads: Uploads::new(),
+            streams: Ration::new(sync::STREAMS_OF_AN_ACCOUNT),
         }
     }
 

@@ -3,21 +3,24 @@
 use std::convert::Infallible;
 use std::time::Duration;
 
-use axum::extract::State;
+use axum::extract::{FromRequest, Request, State};
 use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
+use futures_util::StreamExt;
 use rimfrost_shared::limits::COMMIT_BODY_BYTES;
-use rimfrost_shared::wire::{Pull, Push, Seq};
+use rimfrost_shared::wire::{Code, Pull, Push, Seq};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::json::{Json, MEDIA_TYPE, Query};
+use super::json::{Json, Query};
 use super::{App, page};
-use crate::rules::{Refusal, Result, Unconfirmed};
+use crate::rules::{Refusal, Result};
 use crate::store::tables::Session;
 
 /// Well inside the 60 seconds after which nginx gives up on a silent stream.
 const KEEP_ALIVE: Duration = Duration::from_secs(20);
+/// On this replica. Each takes a connection here, and two in a proxy.
+pub const STREAMS_OF_AN_ACCOUNT: usize = 64;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -36,8 +39,8 @@ pub async fn pull(
     session: Session,
     Query(query): Query<PullQuery>,
 ) -> Result<impl IntoResponse> {
-    let pull = site.rules.pull(session, query.since, query.cursor.as_deref()).await?;
-    Ok((MEDIA_TYPE, page::to_json(&pull).map_err(Refusal::internal)?))
+    let page = site.rules.pull(session, query.since, query.cursor.as_deref()).await?;
+    page::respond(site.rules.clone(), page)
 }
 
 /// Write one commit. It is on disk before it is answered.
@@ -45,11 +48,9 @@ pub async fn pull(
     post, path = "/api/sync", request_body = Push,
     responses((status = 200, body = Seq))
 )]
-pub async fn push(
-    State(site): App,
-    session: Unconfirmed,
-    Json(push): Json<Push, COMMIT_BODY_BYTES>,
-) -> Result<Json<Seq>> {
+pub async fn push(State(site): App, session: Session, request: Request) -> Result<Json<Seq>> {
+    let _room = site.uploads.admit(session.account, request.body())?;
+    let Json(push) = Json::<Push, COMMIT_BODY_BYTES>::from_request(request, &site).await?;
     site.rules.push(&session, push).await.map(Json)
 }
 
@@ -59,12 +60,19 @@ pub async fn push(
     responses((status = 200, description = "Open until the session ends", content_type = "text/event-stream"))
 )]
 pub async fn events(State(site): App, session: Session) -> Result<impl IntoResponse> {
+    let place = site.streams.take(session.account, 1).ok_or_else(|| {
+        let detail = format!(
+            "An account has at most {STREAMS_OF_AN_ACCOUNT} event streams open. Close some apps or tabs."
+        );
+        Refusal::new(Code::RateLimited, detail).retry_after(KEEP_ALIVE.as_secs())
+    })?;
     let events =
         futures_util::stream::unfold(site.rules.watch(&session).await?, async |mut seq| {
             seq.changed().await.ok()?;
             let event = Event::default().data(format!("{{\"seq\":{}}}", *seq.borrow_and_update()));
             Some((Ok::<_, Infallible>(event), seq))
         });
+    let events = events.inspect(move |_| _ = &place);
     let headers = [("x-accel-buffering", "no"), ("cache-control", "no-store, no-transform")];
     Ok((headers, Sse::new(events).keep_alive(KeepAlive::new().interval(KEEP_ALIVE))))
 }

@@ -5,7 +5,7 @@ use rimfrost_shared::wire::{AccountInfo, ChangeEmail, Proof, Usage};
 use super::history::Actor;
 use super::proof::Claim;
 use super::signup::require_free_email;
-use super::{Result, Rules, Visitor, fields};
+use super::{Result, Rules, Visitor, fields, quota};
 use crate::store::Tx;
 use crate::store::tables::{Account, Session};
 
@@ -22,7 +22,7 @@ impl Rules {
             totp: account.totp_secret.is_some(),
             backup_codes_left: self.store.read().await?.backup_codes_left(account.key).await?,
             usage: Usage {
-                bytes: session.tip.holdings.bytes,
+                bytes: quota::bytes_used(&session.tip),
                 max_bytes: self.policy.max_account_bytes,
                 records: session.tip.holdings.records,
                 max_records: self.policy.max_account_records,
@@ -63,21 +63,19 @@ impl Rules {
         self.erase(tx, &account, Some(visitor)).await
     }
 
-    /// Deletes a locked account, with everything that refers to it.
+    /// Deletes a locked account at once, and then sweeps up its log and its listings.
     pub(super) async fn erase(
         &self,
         mut tx: Tx,
         account: &Account,
         actor: Actor<'_>,
     ) -> Result<()> {
-        tx.lock_head(account.key).await?;
-        let listings = tx.all_listings_of(account.key).await?;
-        tx.replace_listings(&listings, &[]).await?;
+        tx.lock_tip(account.key.log()).await?;
         tx.end_sessions(account.key, None).await?;
         tx.clear_failures(self.throttle_subject(&account.email)).await?;
         tx.delete_account(account.key).await?;
         tx.commit().await?;
         self.audit("account_deleted", "success", &account.email, actor).await;
-        Ok(())
+        self.sweep_for(actor, account.key.log()).await
     }
 }

@@ -14,6 +14,8 @@ use crate::store::Tx;
 use crate::store::tables::{AccountKey, BoardPlace, Listed, Session, Span, random_id};
 
 const PAGE: usize = 50;
+/// Of one account.
+const MOST_LISTINGS: i64 = 100_000;
 const TAGS_FOR_A_PREFIX: u32 = 50;
 /// With no prefix: enough for a device to complete tags without saying what is typed.
 const TAGS_IN_ALL: u32 = 5_000;
@@ -37,6 +39,7 @@ impl Rules {
         let spans =
             [(place >= start).then_some(Span::After(place)), Some(Span::Before(place.min(start)))];
 
+        let _turn = self.readings.take(session.account.log()).await;
         let (mut db, mut found) = (self.store.read().await?, Vec::new());
         for span in spans.into_iter().flatten() {
             if found.len() <= PAGE {
@@ -58,6 +61,8 @@ impl Rules {
     pub async fn tags(&self, prefix: &str) -> Result<Tags> {
         let prefix = searchable(prefix)?;
         let limit = if prefix.is_empty() { TAGS_IN_ALL } else { TAGS_FOR_A_PREFIX };
+        // It reads every tag, so it gets no more than one of the database's readers.
+        let _turn = self.tag_reading.lock().await;
         Ok(Tags { tags: self.store.read().await?.tags(&prefix, limit).await? })
     }
 }
@@ -123,24 +128,24 @@ impl BoardChange {
         Ok(Self { publish, touched })
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.touched.is_empty()
-    }
-
-    pub fn published(&self) -> impl Iterator<Item = RecordId> {
-        self.publish.iter().map(|listing| listing.record_id)
-    }
-
     /// Reaches only the account's own listings, whatever ids it names.
     pub async fn apply(self, tx: &mut Tx, account: AccountKey) -> Result<()> {
-        if self.is_empty() {
+        if self.touched.is_empty() {
             return Ok(());
         }
-        let listed = tx.listings_of(account, Vec::from_iter(self.touched)).await?;
-        let mut gone: HashMap<_, _> = listed.into_iter().map(|old| (old.record_id, old)).collect();
+        let published = self.publish.iter().map(|listing| listing.record_id).collect();
+        if tx.stored(account.log(), published).await?.len() < self.publish.len() {
+            return Err(Refusal::bad(
+                "publish names a record that this account does not have. Push the record too.",
+            ));
+        }
+        tx.lock_board().await?;
+        let posted = tx.listings_of(account, Vec::from_iter(self.touched)).await?;
+        let mut gone: HashMap<_, _> =
+            posted.into_iter().map(|old| (old.listed.record_id, old)).collect();
         let mut new = Vec::new();
         for Listing { record_id, fields } in self.publish {
-            let id = match gone.get(&record_id) {
+            let id = match gone.get(&record_id).map(|old| &old.listed) {
                 Some(old) if old.fields == fields => {
                     gone.remove(&record_id);
                     continue;
@@ -151,6 +156,15 @@ impl BoardChange {
             };
             let place = BoardPlace { at: fields.scheduled_at.unwrap_or(UNDATED), id };
             new.push(Listed { place, account, record_id, fields });
+        }
+        let growth = new.len() as i64 - gone.len() as i64;
+        if growth != 0 && tx.count_listings(account, growth).await? > MOST_LISTINGS && growth > 0 {
+            let detail =
+                format!("An account shares at most {MOST_LISTINGS} activities. Make some private.");
+            return Err(Refusal::new(Code::AccountFull, detail));
+        }
+        if !gone.is_empty() {
+            tx.scrub();
         }
         Ok(tx.replace_listings(&Vec::from_iter(gone.into_values()), &new).await?)
     }

@@ -4,12 +4,12 @@ use rimfrost_shared::wire::{
     ChangePassword, ChangeRecoveryCode, PasswordEnvelope, RecoveryEnvelope, Rotate,
 };
 
-use super::hasher::Hasher;
-use super::proof::Claim;
-use super::push::{behind, follows};
+use super::hasher::Ticket;
+use super::proof::{Claim, Proven};
+use super::push::{Commit, behind, follows};
 use super::token::sha256;
-use super::{Refusal, Result, Rules, Visitor, fields};
-use crate::store::tables::{Account, PasswordKeys, RecoveryKeys, Session, Tip};
+use super::{Refusal, Result, Rules, Visitor};
+use crate::store::tables::{Account, PasswordKeys, RecoveryKeys, Session};
 
 impl Rules {
     pub async fn change_password(
@@ -20,7 +20,7 @@ impl Rules {
     ) -> Result<()> {
         let proven = self.prove_again(session, Claim::Password(&request.proof), visitor).await?;
         require_epoch(proven.account(), request.epoch)?;
-        let password = password_keys(&self.hasher, &request.password).await?;
+        let password = password_keys(self.ticket_for(&proven)?, &request.password).await?;
 
         let (mut tx, mut account) = self.begin_change(proven).await?;
         account.password = password;
@@ -55,9 +55,10 @@ impl Rules {
         request: Rotate,
         visitor: &Visitor,
     ) -> Result<()> {
-        fields::head(&request.head)?;
+        let (log, head) = (session.account.log(), request.head.clone());
+        let commit = Commit::check(request.commit_id, head, Vec::new(), request.parent)?;
         // A repeat of one that landed carries the old proof, which is no guess.
-        let landed = self.store.read().await?.commit_id(session.account, request.head.seq).await?;
+        let landed = self.store.read().await?.commit_id(log, request.head.seq).await?;
         if landed == Some(request.commit_id) && request.head.epoch == session.tip.head.epoch {
             return Ok(());
         }
@@ -67,19 +68,21 @@ impl Rules {
             return Err(behind());
         }
         let proven = self.prove_again(session, Claim::Password(&request.proof), visitor).await?;
-        let password = password_keys(&self.hasher, &request.password).await?;
+        let password = password_keys(self.ticket_for(&proven)?, &request.password).await?;
 
         let (mut tx, mut account) = self.begin_change(proven).await?;
         (account.password, account.recovery) = (password, recovery_keys(&request.recovery));
         (account.epoch, account.totp_pending) = (request.head.epoch, None);
-        let tip = Tip { head: request.head, holdings: session.tip.holdings };
-        if !tx.append_commit(account.key, request.commit_id, tip, Vec::new()).await? {
-            return Err(behind());
-        }
+        let tip = self.lock_log(&mut tx, session, log).await?;
+        self.append(&mut tx, log, tip, commit, account.epoch).await?;
         tx.save_account(&account).await?;
         tx.end_sessions(account.key, Some(session.id)).await?;
         tx.forget_other_devices(session).await?;
         self.conclude(tx, &account, "rotated", Some(visitor)).await
+    }
+
+    pub(super) fn ticket_for(&self, proven: &Proven) -> Result<Ticket<'_>> {
+        self.hasher.ticket(Some(self.throttle_subject(&proven.account().email)))
     }
 }
 
@@ -91,12 +94,12 @@ pub(super) fn require_epoch(account: &Account, epoch: u32) -> Result<()> {
 }
 
 pub(super) async fn password_keys(
-    hasher: &Hasher,
+    ticket: Ticket<'_>,
     envelope: &PasswordEnvelope,
 ) -> Result<PasswordKeys> {
     Ok(PasswordKeys {
         challenge: envelope.challenge(),
-        hash: hasher.ticket()?.hash(&envelope.auth_verifier).await?,
+        hash: ticket.hash(&envelope.auth_verifier).await?,
         wrapped_dek: envelope.wrapped_dek_pw,
         nonce: envelope.dek_pw_nonce,
     })

@@ -98,7 +98,7 @@ impl Rules {
         let deliver = async {
             loop {
                 match notices.recv().await {
-                    Ok(Notice::Committed { account, seq }) => self.live.announce(account, seq),
+                    Ok(Notice::Committed { log, seq }) => self.live.announce(log.account(), seq),
                     Ok(Notice::SessionEnded { account, session }) => {
                         self.live.end(account, session)
                     }

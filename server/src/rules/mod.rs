@@ -11,36 +11,43 @@ mod operator;
 mod proof;
 mod pull;
 mod push;
-mod recent;
+mod quota;
+mod ration;
 mod refusal;
 mod sealing;
 mod second_factor;
 mod sessions;
 mod signin;
 mod signup;
+mod sweep;
 mod throttle;
 mod token;
 mod totp;
+mod uses;
 mod visitor;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use hmac::{Hmac, KeyInit, Mac};
 use rimfrost_shared::limits;
 use rimfrost_shared::wire::Signups;
 use sha2::Sha256;
+use tokio::sync::{Mutex, Notify};
 
 use crate::Clock;
 use crate::store::Store;
+use crate::store::tables::{Counter, LogKey};
 use hasher::Hasher;
 use live::Live;
-use recent::Recent;
-pub use recent::Unconfirmed;
+pub use pull::Page;
+use ration::Turns;
+pub use ration::{Ration, Share};
 pub use refusal::{Refusal, Result};
 pub use sealing::SecretsKey;
 pub use sessions::{LONGEST_SESSION, Tokens};
-use throttle::Turns;
 pub use token::Token;
+use uses::Uses;
 pub use visitor::{Visitor, network_of};
 
 const DAY: i64 = 24 * 60 * 60;
@@ -52,8 +59,14 @@ pub struct Rules {
     clock: Clock,
     secret: Hmac<Sha256>,
     hasher: Hasher,
-    turns: Turns,
-    recent: Recent,
+    turns: Turns<Counter>,
+    tries: AtomicU64,
+    /// A log gets one place in the writer's queue, and one of the readers for what is long.
+    pushes: Turns<LogKey>,
+    readings: Turns<LogKey>,
+    tag_reading: Mutex<()>,
+    uses: Uses,
+    sweep_wanted: Notify,
     audit: Option<Arc<rimfrost_audit::Log>>,
 }
 
@@ -94,7 +107,12 @@ impl Rules {
             secret: Hmac::new_from_slice(&secret).expect("HMAC takes a key of any length"),
             hasher: Hasher::new(),
             turns: Turns::default(),
-            recent: Recent::default(),
+            tries: AtomicU64::default(),
+            pushes: Turns::default(),
+            readings: Turns::default(),
+            tag_reading: Mutex::default(),
+            uses: Uses::default(),
+            sweep_wanted: Notify::new(),
             audit: audit.map(Arc::new),
         })
     }
@@ -110,7 +128,8 @@ impl Rules {
         let (now, mut tx) = (self.clock.seconds(), self.store.write().await?);
         tx.drop_expired(now, now - history::KEPT_FOR).await?;
         tx.commit().await?;
-        Ok(self.store.resume_scrub().await?)
+        self.store.resume_scrub().await;
+        Ok(())
     }
 
     /// A value that is stable on every replica, and that nobody outside can compute.

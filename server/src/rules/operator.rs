@@ -31,7 +31,9 @@ impl Rules {
         if disabled {
             tx.end_sessions(account.key, None).await?;
         }
-        self.conclude(tx, &account, if disabled { "disabled" } else { "enabled" }, None).await
+        tx.demand_sweep(account.key.log()).await?;
+        self.conclude(tx, &account, if disabled { "disabled" } else { "enabled" }, None).await?;
+        self.sweep_for(None, account.key.log()).await
     }
 
     pub async fn delete_by_email(&self, email: &str) -> Result<()> {

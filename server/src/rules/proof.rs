@@ -32,8 +32,9 @@ impl Rules {
         visitor: &Visitor,
     ) -> Result<Proven> {
         // The ticket comes first, so that being turned away as busy is not a failure.
+        let known = matches!(guesser, Guesser::Device(_)).then(|| self.throttle_subject(email));
         let ticket =
-            matches!(claim, Claim::Password(_)).then(|| self.hasher.ticket()).transpose()?;
+            matches!(claim, Claim::Password(_)).then(|| self.hasher.ticket(known)).transpose()?;
         let attempt = self.count_try(email, guesser).await?;
         let account = self.store.read().await?.account_by_email(email).await?;
         let right = match (claim, ticket) {

@@ -1,138 +1,101 @@
 //! Pushing: one commit, all or nothing.
 //!
-//! A commit is checked against the tip that came with its session, outside any transaction. That
-//! is sound because nothing in an account's records changes without moving its head, and the
-//! write fails unless it replaces that very head.
+//! The rule is the same for every log. In one transaction, [`Rules::lock_log`] holds the head and
+//! the session still, the caller checks whatever else its kind of log asks for, and
+//! [`Rules::append`] judges the commit and writes it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use rimfrost_shared::wire::{Code, Head, Push, Record, Seq};
-use rimfrost_shared::{Nonce, RecordId, limits};
+use rimfrost_shared::{CommitId, Nonce, limits};
 
 use super::board::BoardChange;
-use super::{Refusal, Result, Rules, Unconfirmed, fields};
-use crate::store::tables::{AccountKey, Holdings, Session, Stored, Tip};
-use crate::store::{Db, Edit};
+use super::{Refusal, Result, Rules, fields, quota};
+use crate::store::Tx;
+use crate::store::tables::{Holdings, LogKey, Session, Tip};
+
+/// A commit that is within the limits.
+pub(super) struct Commit {
+    id: CommitId,
+    head: Head,
+    records: Vec<Record>,
+    parent: Option<Nonce>,
+}
 
 impl Rules {
-    pub async fn push(&self, Unconfirmed(earlier): &Unconfirmed, push: Push) -> Result<Seq> {
-        let (account, commit_id, seq) = (earlier.account, push.commit_id, push.head.seq);
-        if self.try_edit(earlier, &push).await? {
-            return Ok(Seq { seq });
-        }
-        let session = &self.look_up(earlier.token).await?;
-        match self.commit(session, push).await {
-            // A repeat of a commit that landed seems stale.
-            Err(refusal) if refusal.code == Code::Stale => {
-                let landed = self.store.read().await?.commit_id(account, seq).await?;
-                if landed == Some(commit_id) { Ok(Seq { seq }) } else { Err(refusal) }
-            }
-            outcome => outcome.map(|()| Seq { seq }),
-        }
-    }
-
-    async fn commit(&self, session: &Session, push: Push) -> Result<()> {
-        let ids = check_sealed(&push)?;
-        let is_next = is_next(&push, &session.tip.head);
-        let Push { commit_id, head, records, publish, unpublish, .. } = push;
+    /// A commit to the account's own log, with what it publishes.
+    pub async fn push(&self, session: &Session, push: Push) -> Result<Seq> {
+        let Push { commit_id, head, records, publish, unpublish, parent } = push;
+        let (log, seq) = (session.account.log(), head.seq);
+        let commit = Commit::check(commit_id, head, records, parent)?;
         let board = BoardChange::check(publish, unpublish)?;
-        if !is_next {
-            return Err(behind());
-        }
-        let holdings = {
-            let mut db = self.store.read().await?;
-            require_records(
-                &mut db,
-                session.account,
-                board.published().filter(|id| !ids.contains(id)),
-            )
-            .await?;
-            self.holdings_after(
-                session,
-                &records,
-                &db.stored(session.account, Vec::from_iter(ids)).await?,
-            )?
-        };
 
+        let _turn = self.pushes.take(log).await;
         let mut tx = self.store.write().await?;
-        let tip = Tip { head, holdings };
-        let won = tx.append_commit(session.account, commit_id, tip.clone(), records).await?;
-        if won {
+        let tip = self.lock_log(&mut tx, session, log).await?;
+        if !commit.has_landed(&mut tx, log, &tip).await? {
+            let epoch = tip.head.epoch;
+            self.append(&mut tx, log, tip, commit, epoch).await?;
             board.apply(&mut tx, session.account).await?;
         }
-        // A loser commits too, though nothing: the winner may be in the same group, not yet on disk.
+        // A repeat commits too, though nothing: what it repeats may not be on disk yet.
         tx.commit().await?;
-        won.then(|| self.recent.advance(session, tip)).ok_or_else(behind)
+        Ok(Seq { seq })
     }
 
-    /// Whether the store's short cut took the commit. If not, the ordinary way finds out why.
-    async fn try_edit(&self, session: &Session, push: &Push) -> Result<bool> {
-        let ([record], [], []) = (&push.records[..], &push.publish[..], &push.unpublish[..]) else {
-            return Ok(false);
-        };
-        if !self.store.takes_edits()
-            || !is_next(push, &session.tip.head)
-            || check_sealed(push).is_err()
-        {
-            return Ok(false);
-        }
-        let account = session.account;
-        // A first revision must be of a new id, and the store checks that as it writes.
-        let stored = match record.rev {
-            1 => HashMap::new(),
-            _ => self.store.read().await?.stored(account, vec![record.id]).await?,
-        };
-        let Ok(holdings) = self.holdings_after(session, &push.records, &stored) else {
-            return Ok(false);
-        };
-        let (tip, record) = (Tip { head: push.head.clone(), holdings }, record.clone());
-        let edit = Edit {
-            session: session.id,
-            account,
-            commit_id: push.commit_id,
-            tip: tip.clone(),
-            record,
-        };
-        let written = self.store.try_edit(edit).await;
-        if written {
-            self.recent.advance(session, tip);
-        }
-        Ok(written)
-    }
-
-    /// Checks the records against those that they replace, and against the quota.
-    fn holdings_after(
+    /// Gives a log's tip. Until `tx` ends, nobody else can move it or end the session.
+    pub(super) async fn lock_log(
         &self,
+        tx: &mut Tx,
         session: &Session,
-        records: &[Record],
-        stored: &HashMap<RecordId, Stored>,
-    ) -> Result<Holdings> {
-        let before = session.tip.holdings;
-        let mut after = before;
-        for record in records {
-            after.bytes += record.ciphertext.0.len() as u64;
-            match stored.get(&record.id) {
-                Some(old) if old.rev >= record.rev => {
-                    return Err(Refusal::stale(
-                        "A record's rev must rise. Pull, merge and try again.",
-                    ));
-                }
-                Some(old) => after.bytes = after.bytes.saturating_sub(old.bytes),
-                None => after.records += 1,
-            }
+        log: LogKey,
+    ) -> Result<Tip> {
+        // The head comes first, as it does for those who end sessions.
+        let tip = tx.lock_tip(log).await?;
+        let now = self.uses.as_of(session.token, self.clock.seconds());
+        let is_live = tx.hold_session(session.id, now).await?;
+        tip.filter(|_| is_live).ok_or_else(Refusal::no_session)
+    }
+
+    /// Writes a commit that follows the locked `tip`, is all of `epoch`, and fits the quota.
+    pub(super) async fn append(
+        &self,
+        tx: &mut Tx,
+        log: LogKey,
+        tip: Tip,
+        commit: Commit,
+        epoch: u32,
+    ) -> Result<()> {
+        let Commit { id, head, records, parent } = commit;
+        let is_of_epoch = head.epoch == epoch && records.iter().all(|record| record.epoch == epoch);
+        if !follows(&head, parent, &tip.head) || !is_of_epoch {
+            return Err(behind());
         }
-        for (before, after, limit, unit) in [
-            (before.bytes, after.bytes, self.policy.max_account_bytes, "bytes"),
-            (before.records, after.records, self.policy.max_account_records, "records"),
-        ] {
-            if after > before && after > limit {
-                let detail = format!(
-                    "An account holds at most {limit} {unit}. Make room, or ask the server's operator for more."
-                );
-                return Err(Refusal::new(Code::AccountFull, detail));
-            }
+        let new = Tip { head, holdings: holdings_after(tx, log, tip.holdings, &records).await? };
+        // A new key must never wait for room.
+        if epoch == tip.head.epoch || !records.is_empty() {
+            quota::require_room(&self.policy, &tip, &new)?;
         }
-        Ok(after)
+        Ok(tx.append_commit(log, id, new, records).await?)
+    }
+}
+
+impl Commit {
+    pub fn check(
+        id: CommitId,
+        head: Head,
+        records: Vec<Record>,
+        parent: Option<Nonce>,
+    ) -> Result<Self> {
+        fields::head(&head)?;
+        check_records(&records)?;
+        Ok(Self { id, head, records, parent })
+    }
+
+    /// Whether this repeats a commit that the log has.
+    pub async fn has_landed(&self, tx: &mut Tx, log: LogKey, tip: &Tip) -> Result<bool> {
+        let seq = self.head.seq;
+        Ok(seq <= tip.head.seq && tx.commit_id(log, seq).await? == Some(self.id))
     }
 }
 
@@ -144,14 +107,28 @@ pub(super) fn behind() -> Refusal {
     Refusal::stale("This commit does not follow the account's head. Pull, merge and try again.")
 }
 
-fn is_next(push: &Push, old: &Head) -> bool {
-    let mut epochs = push.records.iter().map(|record| record.epoch).chain([push.head.epoch]);
-    follows(&push.head, push.parent, old) && epochs.all(|epoch| epoch == old.epoch)
+/// Checks the records against those that they replace.
+async fn holdings_after(
+    tx: &mut Tx,
+    log: LogKey,
+    mut holdings: Holdings,
+    records: &[Record],
+) -> Result<Holdings> {
+    let stored = tx.stored(log, records.iter().map(|record| record.id).collect()).await?;
+    for record in records {
+        holdings.bytes += record.ciphertext.0.len() as u64;
+        match stored.get(&record.id) {
+            Some(old) if old.rev >= record.rev => {
+                return Err(Refusal::stale("A record's rev must rise. Pull, merge and try again."));
+            }
+            Some(old) => holdings.bytes = holdings.bytes.saturating_sub(old.bytes),
+            None => holdings.records += 1,
+        }
+    }
+    Ok(holdings)
 }
 
-/// Checks the head and the records against the limits, and gives the records' ids.
-fn check_sealed(Push { head, records, .. }: &Push) -> Result<HashSet<RecordId>> {
-    fields::head(head)?;
+fn check_records(records: &[Record]) -> Result<()> {
     let too_large = |detail| Err(Refusal::new(Code::TooLarge, detail));
     if records.len() > limits::COMMIT_RECORDS {
         let limit = limits::COMMIT_RECORDS;
@@ -177,19 +154,5 @@ fn check_sealed(Push { head, records, .. }: &Push) -> Result<HashSet<RecordId>> 
             return bad("has an id that is in this commit already");
         }
     }
-    Ok(ids)
-}
-
-async fn require_records(
-    db: &mut Db,
-    account: AccountKey,
-    ids: impl Iterator<Item = RecordId>,
-) -> Result<()> {
-    let ids: Vec<_> = ids.collect();
-    if ids.len() == db.stored(account, ids).await?.len() {
-        return Ok(());
-    }
-    Err(Refusal::bad(
-        "publish names a record that this account does not have. Push the record too.",
-    ))
+    Ok(())
 }

@@ -1,10 +1,13 @@
 //! Opening, recognising, listing and ending sessions.
 
+use std::cmp::Reverse;
+
 use rimfrost_shared::wire::{Code, Sessions};
 
-use super::{DAY, Refusal, Result, Rules, Token, Unconfirmed, Visitor};
+use super::uses::Use;
+use super::{DAY, Refusal, Result, Rules, Token, Visitor};
 use crate::store::Tx;
-use crate::store::tables::{Account, NewSession, Session, SessionId, TokenHash};
+use crate::store::tables::{Account, NewSession, Session, SessionId};
 
 /// A session ends this long after its last use, and in any case after [`LONGEST_SESSION`].
 const IDLE: i64 = 30 * DAY;
@@ -13,6 +16,8 @@ pub const LONGEST_SESSION: i64 = 365 * DAY;
 const TOUCH_EVERY: i64 = 60;
 /// Each known device has a count of guesses, so their number is bounded too.
 const KNOWN_DEVICES: u32 = 32;
+/// Of one account. A sign-in past that ends the session that was used longest ago.
+const MOST_SESSIONS: u32 = 100;
 
 /// What a sign-in hands out.
 pub struct Tokens {
@@ -22,37 +27,15 @@ pub struct Tokens {
 
 impl Rules {
     pub async fn authenticate(&self, token: &Token) -> Result<Session> {
-        self.look_up(token.hash()).await
-    }
-
-    /// Enough to read a push's body on.
-    pub async fn recognise(&self, token: &Token) -> Result<Unconfirmed> {
-        let token = token.hash();
-        match self.recent.recall(token, self.clock.seconds()) {
-            Some(session) => Ok(Unconfirmed(session)),
-            None => self.look_up(token).await.map(Unconfirmed),
-        }
-    }
-
-    pub(super) async fn look_up(&self, token: TokenHash) -> Result<Session> {
-        let now = self.clock.seconds();
-        let session = self.store.read().await?.session(token, now).await?;
+        let (token, now) = (token.hash(), self.clock.seconds());
+        let as_of = self.uses.as_of(token, now);
+        let session = self.store.read().await?.session(token, as_of).await?;
         let session = session.ok_or_else(Refusal::no_session)?;
         if now - session.last_used_at >= TOUCH_EVERY {
-            Box::pin(self.touch(&session, now)).await;
+            let expires_at = (now + IDLE).min(session.created_at + LONGEST_SESSION);
+            self.uses.note(token, Use { session: session.id, at: now, expires_at });
         }
-        self.recent.note(&session, now);
         Ok(session)
-    }
-
-    /// Failing is fine: a full disk must not stop anyone from reading.
-    async fn touch(&self, session: &Session, now: i64) {
-        let expires_at = (now + IDLE).min(session.created_at + LONGEST_SESSION);
-        if let Ok(mut tx) = self.store.write().await
-            && tx.touch_session(session.id, now, expires_at).await.is_ok()
-        {
-            let _ = tx.commit().await;
-        }
     }
 
     pub async fn sign_out(&self, session: &Session, visitor: &Visitor) -> Result<()> {
@@ -65,7 +48,14 @@ impl Rules {
     }
 
     pub async fn sessions(&self, session: &Session) -> Result<Sessions> {
-        let sessions = self.store.read().await?.sessions(session, self.clock.seconds()).await?;
+        let unwritten = self.uses.unwritten();
+        let mut sessions = self.store.read().await?.sessions(session, self.clock.seconds()).await?;
+        for info in &mut sessions {
+            let id = info.id.parse().map(SessionId);
+            let used = unwritten.iter().find(|(_, used)| id == Ok(used.session));
+            info.last_used_at = used.map_or(info.last_used_at, |(_, used)| used.at);
+        }
+        sessions.sort_by_key(|info| Reverse(info.last_used_at));
         Ok(Sessions { sessions })
     }
 
@@ -96,6 +86,7 @@ impl Rules {
         let (account, now) = (account.key, self.clock.seconds());
         let (token, device) = (tokens.session.hash(), tokens.device.hash());
         tx.remember_device(account, device, now, KNOWN_DEVICES).await?;
+        tx.trim_sessions(account, MOST_SESSIONS - 1).await?;
         let (label, expires_at) = (&visitor.label, now + IDLE);
         tx.insert_session(NewSession { account, token, device, label, now, expires_at }).await?;
         Ok(tokens)

@@ -94,7 +94,7 @@ impl Rules {
     ) -> Result<Tokens> {
         let proven = self.prove_code(&request.email, &request.rec_verifier, visitor).await?;
         require_epoch(proven.account(), request.epoch)?;
-        let password = password_keys(&self.hasher, &request.password).await?;
+        let password = password_keys(self.ticket_for(&proven)?, &request.password).await?;
 
         let (mut tx, mut account) = self.begin_change(proven).await?;
         account.password = password;

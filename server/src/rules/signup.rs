@@ -31,7 +31,7 @@ impl Rules {
             created_at: self.clock.seconds(),
             disabled: false,
             epoch: 1,
-            password: password_keys(&self.hasher, &request.password).await?,
+            password: password_keys(self.hasher.ticket(None)?, &request.password).await?,
             recovery: recovery_keys(&request.recovery),
             totp_secret: None,
             totp_pending: None,
@@ -48,7 +48,7 @@ impl Rules {
             return Err(Refusal::new(Code::HandleTaken, "That handle is taken. Choose another."));
         }
         tx.insert_account(&account).await?;
-        tx.insert_first_head(account.key, request.head).await?;
+        tx.insert_first_head(account.key.log(), request.head).await?;
         // Their links are in the server's log.
         tx.drop_first_account_invites().await?;
         tx.clear_failures(self.throttle_subject(&account.email)).await?;

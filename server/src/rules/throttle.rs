@@ -1,17 +1,20 @@
 //! Counting guesses. The schedule itself is [`rimfrost_shared::throttle`].
 
-use std::collections::HashMap;
 use std::net::IpAddr;
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::atomic::Ordering::Relaxed;
 
 use rimfrost_shared::throttle::FAILURES_PER_WINDOW;
 use rimfrost_shared::wire::Code;
-use tokio::sync::{Mutex as AsyncMutex, OwnedMutexGuard};
+use tokio::sync::OwnedMutexGuard;
 
 use super::{Refusal, Result, Rules, network_of};
-use crate::lock;
 use crate::store::Tx;
 use crate::store::tables::{Counter, TokenHash};
+
+/// Counts that are kept: this many for addresses, and as many for the other guessers.
+const MOST_COUNTERS: u64 = 100_000;
+/// Tries between two looks at that bound.
+const TRIM_EVERY: u64 = 256;
 
 /// Who is guessing. Each has a count of its own for each email.
 #[derive(Clone, Copy)]
@@ -39,21 +42,6 @@ pub(super) enum Outcome {
     Void,
 }
 
-/// Lets the tries on one counter go one at a time, so that two right ones at once both pass.
-/// It is a courtesy of this replica: the count in the database is what holds a guesser back.
-#[derive(Default)]
-pub(super) struct Turns(Mutex<HashMap<Counter, Weak<AsyncMutex<()>>>>);
-
-impl Turns {
-    fn line(&self, counter: Counter) -> Arc<AsyncMutex<()>> {
-        let mut lines = lock(&self.0);
-        lines.retain(|_, line| line.strong_count() > 0);
-        let line = lines.get(&counter).and_then(Weak::upgrade).unwrap_or_default();
-        lines.insert(counter, Arc::downgrade(&line));
-        line
-    }
-}
-
 impl Rules {
     /// Refuses a try that comes too soon, and otherwise counts it before it is judged.
     pub(super) async fn count_try(&self, email: &str, guesser: Guesser) -> Result<Try> {
@@ -62,8 +50,14 @@ impl Rules {
             Guesser::Device(token) => self.keyed("device", &token.0),
             Guesser::Address(ip) => self.keyed("address", network_of(ip).to_string().as_bytes()),
         };
-        let counter = Counter { subject: self.throttle_subject(email), source };
-        let turn = self.turns.line(counter).lock_owned().await;
+        let by_address = matches!(guesser, Guesser::Address(_));
+        let counter = Counter { subject: self.throttle_subject(email), source, by_address };
+        // One at a time, so that two right tries at once both pass. That is a courtesy of this
+        // replica: the count in the database is what holds a guesser back.
+        let turn = self.turns.take(counter).await;
+        if self.tries.fetch_add(1, Relaxed).is_multiple_of(TRIM_EVERY) {
+            self.trim_counters().await?;
+        }
 
         let mut tx = self.store.write().await?;
         let mut failures = tx.lock_failures(counter).await?;
@@ -98,6 +92,20 @@ impl Rules {
         tx.save_failures(attempt.counter, &failures).await?;
         let longest_pause = 1 << (FAILURES_PER_WINDOW - 1);
         Ok(failures.retry_after(now).is_some_and(|seconds| seconds >= longest_pause))
+    }
+
+    /// Those with the fewest failures go first, so a flood of single tries cannot lift a lock.
+    async fn trim_counters(&self) -> Result<()> {
+        for by_address in [false, true] {
+            let counters = self.store.read().await?.counters(by_address).await?;
+            if counters > MOST_COUNTERS {
+                let mut tx = self.store.write().await?;
+                let excess = (counters - MOST_COUNTERS).min(4 * TRIM_EVERY);
+                tx.forget_least_failures(by_address, excess).await?;
+                tx.commit().await?;
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn throttle_subject(&self, email: &str) -> [u8; 32] {

@@ -72,6 +72,8 @@ impl Server {
         tidy(&site).await;
 
         let (mut listeners, mut chores) = (JoinSet::new(), JoinSet::new());
+        chores.spawn(rules.clone().keep_writing_uses());
+        chores.spawn(rules.clone().keep_swept());
         chores.spawn(rules.feed_streams());
         chores.spawn(keep_tidy(site.clone()));
         let gate = Gate::new(site.clone(), stopping.subscribe());
@@ -121,6 +123,8 @@ impl Server {
         }
         self.listeners.shutdown().await;
         self.chores.shutdown().await;
+        let _ =
+            tokio::time::timeout(Duration::from_millis(500), self.site.rules.write_uses()).await;
         self.store.close().await;
     }
 }

@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::migrate::{MIGRATIONS, refuse_newer};
 use super::sql::sql;
+use super::tables::Faults;
 use super::{Backend, Store, copy, folder};
 use crate::Failure;
 
@@ -69,7 +70,12 @@ pub async fn restore(file: &Path, dir: &Path, force: bool) -> Result<Option<Path
     let draft = Draft::beside(&database).map_err(cannot)?;
     draft.fill(file, length).map_err(cannot)?;
     let ready = async |store: &Store| {
-        require_sound(store).await?;
+        let advice = "Use another backup.";
+        store.faults().await?.refuse_damage(advice)?;
+        if store.read().await?.version().await? < MIGRATIONS.len() {
+            store.apply(MIGRATIONS, None).await?;
+            store.faults().await?.refuse_damage(advice)?;
+        }
         let mut tx = store.write().await?;
         // An invitation that was used since the backup must not work a second time.
         tx.script("DELETE FROM sessions; DELETE FROM invites").await?;
@@ -78,26 +84,46 @@ pub async fn restore(file: &Path, dir: &Path, force: bool) -> Result<Option<Path
     draft.open(ready).await?;
     folder::give_to_owner(dir, &draft.0);
 
+    if occupied {
+        fold_in_the_wal(&database).await;
+    }
     let kept = occupied.then(|| set_aside(dir)).transpose().map_err(cannot)?;
     draft.rename_to(&database).map_err(cannot)?;
     Ok(kept)
 }
 
 async fn require_sound(store: &Store) -> Result<(), Failure> {
-    match store.faults().await?.first() {
-        Some(fault) => Err(Failure::new(format!("the data is damaged: {fault}"))),
-        None => Ok(()),
+    let faults = store.faults().await?;
+    for miscount in &faults.miscounts {
+        tracing::warn!(miscount, "no data is lost, but run `rimfrost-server check --repair`");
+    }
+    faults.refuse_damage(Faults::ADVICE)
+}
+
+/// Makes the database one file, which one rename can replace. A damaged one may stay as it is.
+async fn fold_in_the_wal(database: &Path) {
+    if let Ok(store) = Store::sqlite(database).await {
+        store.close().await;
     }
 }
 
-/// Moves the database, with its WAL, into a folder that can itself be a `--data-dir`.
+/// Keeps the database, with its WAL, in a folder that can itself be a `--data-dir`.
+///
+/// It stays in place too: a server that found no database, after a crash, would start an empty one.
 fn set_aside(dir: &Path) -> io::Result<PathBuf> {
     let mut free = (1..).map(|n| dir.join(format!("replaced-{n}"))).filter(|path| !path.exists());
     let kept = free.next().ok_or(io::ErrorKind::AlreadyExists)?;
     folder::prepare(&kept).map_err(io::Error::other)?;
     folder::give_to_owner(dir, &kept);
     for name in folder::DATABASE_FILES.iter().filter(|name| dir.join(name).exists()) {
-        fs::rename(dir.join(name), kept.join(name))?;
+        let (old, new) = (dir.join(name), kept.join(name));
+        if old != folder::database(dir) {
+            fs::rename(old, new)?;
+        } else if fs::hard_link(&old, &new).is_err() {
+            fs::copy(&old, &new)?;
+            File::open(&new)?.sync_all()?;
+            folder::give_to_owner(dir, &new);
+        }
     }
     File::open(&kept)?.sync_all()?;
     Ok(kept)

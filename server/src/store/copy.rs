@@ -4,7 +4,7 @@ use futures_util::TryStreamExt;
 use sha2::{Digest, Sha256};
 
 use super::migrate::{MIGRATIONS, refuse_newer};
-use super::row::{Row, Value};
+use super::row::{Kind, Row, Value};
 use super::sql::{Sql, sql};
 use super::{Db, Error, Result, Store, Tx};
 use crate::Failure;
@@ -17,12 +17,16 @@ const BATCH: usize = 64;
 pub async fn copy(from: &Store, to: &Store) -> Result<u64, Failure> {
     let mut source = from.snapshot().await?;
     let version = refuse_newer(source.version().await?, MIGRATIONS)?;
-    to.apply(&MIGRATIONS[..version]).await?;
+    let in_use = || Failure::new("the target database is in use already; name an empty one");
+    if ![0, version].contains(&to.read().await?.version().await?) {
+        return Err(in_use());
+    }
+    to.apply(&MIGRATIONS[..version], None).await?;
 
     let mut target = to.write().await?;
     let occupied = sql!("SELECT count(*) FROM accounts").one(&mut target, Row::take).await?;
-    if occupied || target.version().await? != version {
-        return Err(Failure::new("the target database is in use already; name an empty one"));
+    if occupied {
+        return Err(in_use());
     }
     let tables = Table::all(if source.is_sqlite() { &mut source } else { &mut target }).await?;
     let mut rows = 0;
@@ -42,8 +46,9 @@ pub async fn copy(from: &Store, to: &Store) -> Result<u64, Failure> {
 
 struct Table {
     name: String,
-    /// Names, with their SQLite types.
-    columns: Vec<(String, String)>,
+    columns: Vec<(String, Kind)>,
+    /// The tables that its foreign keys name.
+    parents: Vec<String>,
 }
 
 /// A table's rows, in a form that does not depend on their order.
@@ -54,18 +59,26 @@ struct Summary {
 }
 
 impl Table {
-    /// Reads the tables off SQLite's schema, in the order of their making: parents come first.
+    /// Reads the tables off SQLite's schema, parents first.
     async fn all(sqlite: &mut Db) -> Result<Vec<Self>> {
         let names = sql!(
             "SELECT name FROM sqlite_schema
-             WHERE type = 'table' AND name <> 'migrations' AND name NOT GLOB 'sqlite_*'
-             ORDER BY rowid"
+             WHERE type = 'table' AND name <> 'migrations' AND name NOT GLOB 'sqlite_*'"
         );
-        let mut tables = Vec::new();
+        let mut waiting = Vec::new();
         for name in names.all(sqlite, Row::take::<String>).await? {
             let columns = sql!("SELECT name, type FROM pragma_table_info($1)", name.as_str());
-            let columns = columns.all(sqlite, |row| Ok((row.take()?, row.take()?))).await?;
-            tables.push(Self { name, columns });
+            let columns = columns.all(sqlite, |row| Ok((row.take()?, kind(row.take()?)?))).await?;
+            let parents = "SELECT \"table\" FROM pragma_foreign_key_list($1) WHERE \"table\" <> $1";
+            let parents = sql!(parents, name.as_str()).all(sqlite, Row::take).await?;
+            waiting.push(Self { name, columns, parents });
+        }
+        let mut tables = Vec::new();
+        while !waiting.is_empty() {
+            let waits =
+                |table: &Self| waiting.iter().any(|other| table.parents.contains(&other.name));
+            let next = waiting.iter().position(|table| !waits(table)).ok_or(Error::Damaged)?;
+            tables.push(waiting.remove(next));
         }
         Ok(tables)
     }
@@ -94,7 +107,9 @@ impl Table {
     }
 
     fn select(&self) -> Sql {
-        sql!(format!("SELECT {} FROM {}", self.column_list(), quoted(&self.name)))
+        // Slots can be wiped only if they were added in order.
+        let order = if self.name == "slots" { "ORDER BY slot" } else { "" };
+        sql!(format!("SELECT {} FROM {} {order}", self.column_list(), quoted(&self.name)))
     }
 
     fn column_list(&self) -> String {
@@ -102,13 +117,7 @@ impl Table {
     }
 
     fn values(&self, mut row: Row) -> Result<Vec<Value>> {
-        let value = |(_, kind): &(String, String)| match kind.as_str() {
-            "INTEGER" => row.take().map(Value::Integer),
-            "TEXT" => row.take().map(Value::Text),
-            "BLOB" => row.take().map(Value::Bytes),
-            _ => Err(Error::Damaged),
-        };
-        self.columns.iter().map(value).collect()
+        self.columns.iter().map(|&(_, kind)| row.value(kind)).collect()
     }
 }
 
@@ -131,6 +140,15 @@ impl Summary {
         let number = hash.finalize()[..16].iter().fold(0, |n, &byte| n << 8 | u128::from(byte));
         self.hashes = self.hashes.wrapping_add(number);
         self.rows += 1;
+    }
+}
+
+fn kind(declared: String) -> Result<Kind> {
+    match declared.as_str() {
+        "INTEGER" => Ok(Kind::Integer),
+        "TEXT" => Ok(Kind::Text),
+        "BLOB" => Ok(Kind::Bytes),
+        _ => Err(Error::Damaged),
     }
 }
 

@@ -6,6 +6,7 @@
 pub mod backup;
 pub mod copy;
 mod error;
+mod faults;
 pub mod folder;
 mod migrate;
 mod postgres;
@@ -13,20 +14,19 @@ mod row;
 mod sql;
 mod sqlite;
 pub mod tables;
-mod vacuum;
+mod upgrades;
 
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use sqlx::pool::PoolConnection;
-use tokio::sync::{broadcast, oneshot};
+use tokio::sync::broadcast;
 
 pub use error::{Error, Result};
 use postgres::Postgres;
-pub use sqlite::Edit;
 use sqlite::Sqlite;
-use tables::{AccountKey, SessionId};
+use tables::{AccountKey, LogKey, SessionId};
 
 /// A database. Clones share its connections.
 #[derive(Clone)]
@@ -58,7 +58,7 @@ pub struct Tx {
 }
 
 enum Ending {
-    Sqlite(oneshot::Sender<sqlite::Keep>),
+    Sqlite(sqlite::Ending),
     Postgres(Postgres),
 }
 
@@ -68,6 +68,8 @@ struct Effects {
     notices: Vec<Notice>,
     /// Plain text was deleted, and must leave the files too.
     scrub: bool,
+    /// It stores what users send, so it may not use the disk's reserve.
+    is_bulk: bool,
 }
 
 /// News for open event streams, on every replica.
@@ -75,7 +77,7 @@ struct Effects {
 #[serde(rename_all = "snake_case")]
 pub enum Notice {
     Committed {
-        account: AccountKey,
+        log: LogKey,
         seq: u64,
     },
     SessionEnded {
@@ -121,8 +123,8 @@ impl Store {
     pub async fn write(&self) -> Result<Tx> {
         let (connection, ending) = match &self.backend {
             Backend::Sqlite(sqlite) => {
-                let (lease, keep) = sqlite.writer.begin().await?;
-                (Connection::Sqlite(lease), Ending::Sqlite(keep))
+                let (lease, ending) = sqlite.writer.begin().await?;
+                (Connection::Sqlite(lease), Ending::Sqlite(ending))
             }
             Backend::Postgres(postgres) => (
                 Connection::PostgresTransaction(postgres.begin().await?),
@@ -132,16 +134,19 @@ impl Store {
         Ok(Tx { db: Db(connection), effects: Effects::default(), ending })
     }
 
-    pub fn takes_edits(&self) -> bool {
-        matches!(self.backend, Backend::Sqlite(_))
+    /// Writes SQLite's file anew, for the rare change that must leave no old value behind. It holds
+    /// up every write while it runs, so it is for the start. PostgreSQL has no such means.
+    pub async fn vacuum(&self) -> Result<()> {
+        match &self.backend {
+            Backend::Sqlite(sqlite) => sqlite.vacuum().await,
+            Backend::Postgres(_) => Ok(()),
+        }
     }
 
-    /// A short cut for a one-record commit. If it is false, nothing was written: use a transaction.
-    /// It is false too when the session has ended, or a record with that id has as high a `rev`.
-    pub async fn try_edit(&self, edit: Edit) -> bool {
-        match &self.backend {
-            Backend::Sqlite(sqlite) => sqlite.writer.edit(edit).await,
-            Backend::Postgres(_) => false,
+    /// Finishes a scrub that a crash, or another process, may have left undone.
+    pub async fn resume_scrub(&self) {
+        if let Backend::Sqlite(sqlite) = &self.backend {
+            sqlite.writer.scrub().await;
         }
     }
 
@@ -154,19 +159,6 @@ impl Store {
         if let Backend::Postgres(postgres) = &self.backend {
             postgres.listen().await;
         }
-    }
-
-    /// What is wrong with the database's structure or its counts; nothing, if it is sound.
-    pub async fn faults(&self) -> Result<Vec<String>> {
-        let mut db = self.snapshot().await?;
-        let mut faults = match self.backend {
-            Backend::Sqlite(_) => sqlite::faults(&mut db).await?,
-            Backend::Postgres(_) => Vec::new(),
-        };
-        if faults.is_empty() {
-            faults = db.miscounts().await?;
-        }
-        Ok(faults)
     }
 
     /// Waits for work in hand, and closes every connection.
@@ -190,11 +182,16 @@ impl Db {
 }
 
 impl Tx {
+    /// Has what this transaction wipes taken out of SQLite's WAL too. PostgreSQL has no such means.
+    pub fn scrub(&mut self) {
+        self.effects.scrub = true;
+    }
+
     /// Returns once the transaction is on disk.
     pub async fn commit(self) -> Result<()> {
         match (self.ending, self.db.0) {
-            (Ending::Sqlite(keep), Connection::Sqlite(lease)) => {
-                sqlite::commit(lease, keep, self.effects).await
+            (Ending::Sqlite(ending), Connection::Sqlite(lease)) => {
+                ending.commit(lease, self.effects).await
             }
             (Ending::Postgres(postgres), Connection::PostgresTransaction(transaction)) => {
                 postgres.commit(transaction, self.effects.notices).await

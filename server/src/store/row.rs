@@ -15,6 +15,13 @@ pub(super) enum Value {
     Bytes(Option<Vec<u8>>),
 }
 
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Integer,
+    Text,
+    Bytes,
+}
+
 /// A row, read from left to right.
 pub(super) struct Row {
     columns: Columns,
@@ -35,6 +42,15 @@ impl Row {
     /// Reads the next column.
     pub fn take<T: Column>(&mut self) -> Result<T> {
         T::take(self)
+    }
+
+    /// Reads the next column as it would be bound.
+    pub fn value(&mut self, kind: Kind) -> Result<Value> {
+        match kind {
+            Kind::Integer => self.take().map(Value::Integer),
+            Kind::Text => self.take().map(Value::Text),
+            Kind::Bytes => self.take().map(Value::Bytes),
+        }
     }
 
     /// Reads the next column in place.

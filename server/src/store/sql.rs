@@ -38,23 +38,31 @@ impl Sql {
     }
 
     /// Statements that between them take all `rows` where `text` says `{rows}`.
-    ///
-    /// `leading` are the values of the `$n` before that place. The batches come in few sizes, so
-    /// that their prepared statements stay in the cache.
-    fn batches<R>(db: &Db, text: &str, leading: &[Value], rows: Vec<R>) -> Vec<Self>
+    pub fn batches<R>(db: &Db, text: &str, rows: Vec<R>) -> Vec<Self>
     where
         R: IntoIterator<Item = Value>,
     {
+        Self::batches_after(db, text, None, rows)
+    }
+
+    /// The same, for a text that may have `$1` once, before that place.
+    ///
+    /// The batches come in few sizes, so that their prepared statements stay in the cache.
+    fn batches_after<R>(db: &Db, text: &str, first: Option<Value>, rows: Vec<R>) -> Vec<Self>
+    where
+        R: IntoIterator<Item = Value>,
+    {
+        // SQLite finds a numbered parameter by linear search.
+        let text = if db.is_sqlite() { &text.replace("$1", "?") } else { text };
         let mut rows = rows.into_iter();
         let mut batches = Vec::new();
         while let Some(size) = [256, 64, 16, 4, 1].into_iter().find(|&size| size <= rows.len()) {
-            let (mut list, mut values) = (String::new(), leading.to_vec());
+            let (mut list, mut values) = (String::new(), Vec::from_iter(first.clone()));
             for row in rows.by_ref().take(size) {
                 list.push_str(if list.is_empty() { "(" } else { ",(" });
                 for value in row {
                     values.push(value);
-                    // SQLite finds a numbered parameter by linear search.
-                    if db.is_sqlite() && leading.is_empty() {
+                    if db.is_sqlite() {
                         list.push_str("?,");
                     } else {
                         let _ = write!(list, "${},", values.len());
@@ -129,7 +137,7 @@ impl Sql {
 }
 
 impl Db {
-    /// Runs a query that has `$1` and `IN ({rows})`, for any number of `keys`.
+    /// Runs a query that has `$1` and then `IN ({rows})`, for any number of distinct `keys`.
     pub(super) async fn select_in<T>(
         &mut self,
         text: &str,
@@ -137,9 +145,29 @@ impl Db {
         keys: Vec<impl Into<Value>>,
         read: impl Fn(&mut Row) -> Result<T> + Copy,
     ) -> Result<Vec<T>> {
+        self.select_each(text, Some(first), keys, read).await
+    }
+
+    /// The same, with or without a `$1`.
+    pub(super) async fn select_each<T>(
+        &mut self,
+        text: &str,
+        first: Option<Value>,
+        keys: Vec<impl Into<Value>>,
+        read: impl Fn(&mut Row) -> Result<T> + Copy,
+    ) -> Result<Vec<T>> {
+        // PostgreSQL may plan a list as a filter on a scan. This leaves it one look-up for each key.
+        let text = if self.is_sqlite() {
+            text
+        } else {
+            &format!(
+                "SELECT found.* FROM (VALUES {{rows}}) AS wanted, LATERAL ({} OFFSET 0) AS found",
+                text.replace("IN ({rows})", "= wanted.column1")
+            )
+        };
         let rows = keys.into_iter().map(|key| [key.into()]).collect();
         let mut found = Vec::new();
-        for statement in Sql::batches(self, text, &[first], rows) {
+        for statement in Sql::batches_after(self, text, first, rows) {
             found.extend(statement.all(self, read).await?);
         }
         Ok(found)
@@ -163,7 +191,24 @@ impl Tx {
     where
         R: IntoIterator<Item = Value>,
     {
-        for statement in Sql::batches(self, text, &[], rows) {
+        for statement in Sql::batches(self, text, rows) {
+            statement.run(self).await?;
+        }
+        Ok(())
+    }
+
+    /// Runs statements from [`Sql::batches`]. SQLite gets a few small ones in a single trip to its
+    /// thread, since the trip costs more than they do.
+    pub(super) async fn run_together(&mut self, statements: Vec<Sql>) -> Result<()> {
+        const FEW_VALUES: usize = 64;
+        let values: usize = statements.iter().map(|statement| statement.values.len()).sum();
+        if self.is_sqlite() && values <= FEW_VALUES {
+            let (texts, values): (Vec<_>, Vec<_>) =
+                statements.into_iter().map(|Sql { text, values }| (text, values)).unzip();
+            let values = values.into_iter().flatten().collect();
+            return Sql::new(texts.join(";"), values).run(self).await.map(drop);
+        }
+        for statement in statements {
             statement.run(self).await?;
         }
         Ok(())

@@ -96,7 +96,7 @@ async fn restore_refuses_a_damaged_or_newer_backup_before_it_touches_anything() 
         bytes[at] ^= 2;
         bytes
     };
-    let mut newer = flipped(good.len() - 33)[..good.len() - 32].to_vec();
+    let mut newer = flipped(good.len() - 34)[..good.len() - 32].to_vec();
     newer.extend(Sha256::digest(&newer));
 
     let absent = Storage::new(Backend::Sqlite);

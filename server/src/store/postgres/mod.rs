@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use sqlx::pool::PoolConnection;
-use sqlx::postgres::{PgListener, PgPool, PgPoolOptions, PgTransaction};
+use sqlx::postgres::{PgConnectOptions, PgListener, PgPool, PgPoolOptions, PgTransaction};
 use sqlx::{Acquire, ConnectOptions, Connection};
 use tokio::sync::broadcast;
 use tokio::time::timeout;
@@ -24,10 +24,16 @@ const PATIENCE: Duration = Duration::from_secs(5);
 
 /// An answer promises that the commit is on disk, whatever the cluster's default. A replica that
 /// vanishes mid-transaction must not hold its locks for long.
+///
+/// Every query has an index made for it, and the planner is held to those. One account may hold most
+/// of a table, or grow a thousandfold between two `ANALYZE`s, so its estimates are not to be trusted.
 const SET_UP: &str = "
     SELECT set_config('synchronous_commit', 'on', false)
         WHERE current_setting('synchronous_commit') = 'off';
     SET default_transaction_isolation = 'read committed';
+    SET enable_seqscan = off; SET enable_bitmapscan = off;
+    SET enable_hashjoin = off; SET enable_mergejoin = off;
+    SET join_collapse_limit = 1; SET jit = off;
     SET client_min_messages = warning";
 const BEGIN_WRITE: &str = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '60s'";
 
@@ -41,7 +47,7 @@ impl Postgres {
     pub async fn connect(url: &str, notices: broadcast::Sender<Notice>) -> Result<Self> {
         let options = settings::read(url)?;
         // The pool would retry until it timed out, and then not say why.
-        timeout(2 * PATIENCE, options.connect()).await.map_err(|_| silence())??.close().await?;
+        timeout(2 * PATIENCE, try_out(&options)).await.map_err(|_| silence())??;
         let pool = PgPoolOptions::new()
             .max_connections(CONNECTIONS)
             .acquire_timeout(PATIENCE)
@@ -154,6 +160,24 @@ impl Postgres {
     pub async fn close(&self) {
         let _ = timeout(Duration::from_secs(1), self.pool().close()).await;
     }
+}
+
+async fn try_out(options: &PgConnectOptions) -> sqlx::Result<()> {
+    let mut connection = options.connect().await?;
+    let encoding: String =
+        sqlx::query_scalar("SHOW server_encoding").fetch_one(&mut connection).await?;
+    connection.close().await?;
+    // SQL_ASCII converts nothing, so it gives back whatever it was given.
+    if ["UTF8", "SQL_ASCII"].contains(&encoding.as_str()) {
+        return Ok(());
+    }
+    Err(sqlx::Error::Configuration(
+        format!(
+            "the database is in {encoding}, which cannot hold every name; \
+             make one in UTF-8 with `createdb --encoding=UTF8 --template=template0`"
+        )
+        .into(),
+    ))
 }
 
 fn silence() -> Error {

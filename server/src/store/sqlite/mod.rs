@@ -1,26 +1,26 @@
 //! SQLite in WAL mode: a few readers, and one writer that commits transactions in groups.
 
-mod edits;
-pub(super) mod page;
 mod readers;
+mod reserve;
 mod scrub;
 mod writer;
 
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::ConnectOptions;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection};
 use tokio::sync::broadcast;
 
 use super::row::Row;
 use super::sql::sql;
 use super::{Db, Notice, Result};
-pub use edits::Edit;
 use readers::Readers;
+use reserve::Reserve;
+pub(super) use writer::Ending;
 use writer::Writer;
-pub(super) use writer::{Keep, commit};
 
 /// How long to wait for another process, such as an operator's command.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
@@ -29,6 +29,7 @@ const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
 pub(super) struct Sqlite {
     pub readers: Readers,
     pub writer: Writer,
+    options: Arc<SqliteConnectOptions>,
 }
 
 impl Sqlite {
@@ -41,8 +42,25 @@ impl Sqlite {
             // A container may have no /tmp, and nothing of the data belongs there.
             .pragma("temp_store", "MEMORY")
             .pragma("trusted_schema", "OFF")
+            .row_buffer_size(256)
             .disable_statement_logging();
-        let mut connection = options
+        Self::connect(options, notices).await
+    }
+
+    /// The same file again, with foreign keys off: with them on, dropping a table in order to
+    /// rebuild it would delete every row that refers to it.
+    pub async fn for_migrating(&self, notices: broadcast::Sender<Notice>) -> Result<Self> {
+        Self::connect((*self.options).clone().foreign_keys(false), notices).await
+    }
+
+    async fn connect(
+        options: SqliteConnectOptions,
+        notices: broadcast::Sender<Notice>,
+    ) -> Result<Self> {
+        let reserve = Reserve::beside(options.get_filename());
+        // Even opening takes some room.
+        reserve.iter().for_each(Reserve::release);
+        let connection = options
             .clone()
             .journal_mode(SqliteJournalMode::Wal)
             .pragma("journal_size_limit", "16777216")
@@ -50,8 +68,29 @@ impl Sqlite {
             .pragma("cache_size", "-8192")
             .connect()
             .await?;
-        sqlx::raw_sql(edits::TRIGGER).execute(&mut connection).await?;
-        Ok(Self { writer: Writer::start(connection, notices), readers: Readers::new(options) })
+        reserve.iter().for_each(Reserve::refill);
+        Ok(Self {
+            writer: Writer::start(connection, notices, reserve),
+            readers: Readers::new(options.clone()),
+            options: options.into(),
+        })
+    }
+
+    /// Writes the file anew, in the form that can give space back.
+    pub async fn vacuum(&self) -> Result<()> {
+        // The copy is as large as the database, so it goes beside it.
+        let file = std::path::absolute(self.options.get_filename()).map_err(sqlx::Error::Io)?;
+        let dir = file.with_file_name("").to_string_lossy().replace('\'', "''");
+        let rewrite = format!(
+            "PRAGMA temp_store = FILE; PRAGMA temp_store_directory = '{dir}';
+             PRAGMA auto_vacuum = INCREMENTAL; VACUUM; PRAGMA temp_store_directory = ''"
+        );
+        // A connection of its own, because the writer is always inside a transaction.
+        let mut connection = self.options.connect().await?;
+        sqlx::raw_sql(AssertSqlSafe(rewrite)).execute(&mut connection).await?;
+        connection.close().await?;
+        self.writer.scrub().await;
+        Ok(())
     }
 
     pub async fn close(&self) {
@@ -64,11 +103,20 @@ impl Sqlite {
 pub(super) async fn faults(db: &mut Db) -> Result<Vec<String>> {
     let mut faults: Vec<String> = sql!("PRAGMA integrity_check(20)").all(db, Row::take).await?;
     faults.retain(|line| line != "ok");
-    let orphaned = sql!("SELECT DISTINCT \"table\" FROM pragma_foreign_key_check");
-    for table in orphaned.all(db, Row::take::<String>).await? {
+    for table in orphaned(db).await? {
         faults.push(format!("{table} has rows that belong to no account"));
     }
     Ok(faults)
+}
+
+/// Whether the file has the form that can give space back.
+pub(super) async fn can_shrink(db: &mut Db) -> Result<bool> {
+    sql!("SELECT auto_vacuum = 2 FROM pragma_auto_vacuum").one(db, Row::take).await
+}
+
+/// The tables with rows that break a foreign key.
+pub(super) async fn orphaned(db: &mut Db) -> Result<Vec<String>> {
+    sql!("SELECT DISTINCT \"table\" FROM pragma_foreign_key_check").all(db, Row::take).await
 }
 
 type GiveBack = Box<dyn FnOnce(SqliteConnection) + Send + Sync>;

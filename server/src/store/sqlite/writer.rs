@@ -7,20 +7,29 @@ use sqlx::Connection;
 use sqlx::sqlite::SqliteConnection;
 use tokio::sync::{broadcast, mpsc, oneshot};
 
-use super::scrub::Scrubber;
-use super::{Edit, Lease, edits, run};
+use super::reserve::Reserve;
+use super::scrub::empty_the_wal;
+use super::{Lease, run};
 use crate::store::{Effects, Error, Notice, Result};
 
 /// The most transactions in one commit, which bounds how long the first of them waits.
 const GROUP_SIZE: usize = 64;
-/// How often an unfinished scrub is taken up again.
-const SCRUB_RETRY: Duration = Duration::from_secs(1);
+/// A reader holds a scrub up. The caller waits for a short one: this many times, this long.
+const SCRUB_PATIENCE: (u32, Duration) = (20, Duration::from_millis(5));
+/// How often a scrub is taken up again after that.
+const SCRUB_RETRY: Duration = Duration::from_millis(250);
 
 #[derive(Clone)]
 pub(in crate::store) struct Writer(mpsc::UnboundedSender<Request>);
 
+/// The means to commit a transaction.
+pub(in crate::store) struct Ending {
+    writer: Writer,
+    keep: oneshot::Sender<Keep>,
+}
+
 /// A transaction's word that its changes are to be kept.
-pub(in crate::store) struct Keep {
+struct Keep {
     effects: Effects,
     on_disk: oneshot::Sender<Result<()>>,
 }
@@ -29,27 +38,38 @@ type Borrower = oneshot::Sender<Result<(Lease, oneshot::Sender<Keep>)>>;
 
 enum Request {
     Begin(Borrower),
-    Edit(Box<Edit>, oneshot::Sender<bool>),
+    Scrub(oneshot::Sender<bool>),
     Close,
 }
 
 impl Writer {
-    pub fn start(connection: SqliteConnection, notices: broadcast::Sender<Notice>) -> Self {
+    pub(super) fn start(
+        connection: SqliteConnection,
+        notices: broadcast::Sender<Notice>,
+        reserve: Option<Reserve>,
+    ) -> Self {
         let (sender, requests) = mpsc::unbounded_channel();
-        let task = Task { requests, notices, scrubber: Scrubber::new() };
-        tokio::spawn(task.serve(connection));
+        tokio::spawn(Task { requests, notices, reserve, scrub_due: false }.serve(connection));
         Self(sender)
     }
 
-    pub async fn begin(&self) -> Result<(Lease, oneshot::Sender<Keep>)> {
+    pub async fn begin(&self) -> Result<(Lease, Ending)> {
         let (borrower, turn) = oneshot::channel();
         self.0.send(Request::Begin(borrower)).map_err(|_| Error::Closed)?;
-        turn.await.map_err(|_| Error::Closed)?
+        let (lease, keep) = turn.await.map_err(|_| Error::Closed)??;
+        Ok((lease, Ending { writer: self.clone(), keep }))
     }
 
-    pub async fn edit(&self, edit: Edit) -> bool {
-        let (written, outcome) = oneshot::channel();
-        self.0.send(Request::Edit(Box::new(edit), written)).is_ok() && outcome.await == Ok(true)
+    /// Empties the WAL: by the time it returns, or else as soon as the readers let it.
+    pub async fn scrub(&self) {
+        let (tries, pause) = SCRUB_PATIENCE;
+        for _ in 0..tries {
+            let (done, outcome) = oneshot::channel();
+            if self.0.send(Request::Scrub(done)).is_err() || outcome.await != Ok(false) {
+                return;
+            }
+            tokio::time::sleep(pause).await;
+        }
     }
 
     pub async fn close(&self) {
@@ -58,21 +78,24 @@ impl Writer {
     }
 }
 
-pub(in crate::store) async fn commit(
-    lease: Lease,
-    keep: oneshot::Sender<Keep>,
-    effects: Effects,
-) -> Result<()> {
-    let (on_disk, outcome) = oneshot::channel();
-    keep.send(Keep { effects, on_disk }).map_err(|_| Error::Closed)?;
-    drop(lease);
-    outcome.await.map_err(|_| Error::Closed)?
+impl Ending {
+    pub async fn commit(self, lease: Lease, effects: Effects) -> Result<()> {
+        let (scrub, (on_disk, outcome)) = (effects.scrub, oneshot::channel());
+        self.keep.send(Keep { effects, on_disk }).map_err(|_| Error::Closed)?;
+        drop(lease);
+        outcome.await.map_err(|_| Error::Closed)??;
+        if scrub {
+            self.writer.scrub().await;
+        }
+        Ok(())
+    }
 }
 
 struct Task {
     requests: mpsc::UnboundedReceiver<Request>,
     notices: broadcast::Sender<Notice>,
-    scrubber: Scrubber,
+    reserve: Option<Reserve>,
+    scrub_due: bool,
 }
 
 impl Task {
@@ -85,47 +108,66 @@ impl Task {
                 Some(request) => request,
                 None => tokio::select! {
                     request = self.requests.recv() => request.unwrap_or(Request::Close),
-                    _ = retry.tick(), if self.scrubber.has_work() => {
-                        self.scrubber.scrub(&mut connection).await;
+                    _ = retry.tick(), if self.scrub_due => {
+                        self.scrub(&mut connection).await;
                         continue;
                     }
                 },
             };
             match request {
-                Request::Begin(first) => (connection, next) = self.group(connection, first).await?,
-                edit @ Request::Edit(..) => next = self.edits(&mut connection, edit).await,
+                Request::Begin(first) => match self.reserve.clone().filter(Reserve::is_tight) {
+                    None => (connection, next) = self.group(connection, first).await?,
+                    Some(reserve) => connection = self.alone(connection, first, &reserve).await?,
+                },
+                Request::Scrub(done) => {
+                    self.scrub(&mut connection).await;
+                    let _ = done.send(!self.scrub_due);
+                }
                 Request::Close => break,
             }
         }
-        self.scrubber.finish(&mut connection).await;
-        connection.close().await.ok()
+        self.reserve.iter().for_each(Reserve::release);
+        let closed = connection.close().await.ok();
+        self.reserve.iter().for_each(Reserve::refill);
+        closed
     }
 
-    /// Writes the edits that are waiting. Gives back a request that it took but did not serve.
-    async fn edits(
-        &mut self,
-        connection: &mut SqliteConnection,
-        first: Request,
-    ) -> Option<Request> {
-        let (mut group, mut callers, mut next) = (Vec::new(), Vec::new(), Some(first));
-        let unserved = loop {
-            match next {
-                Some(Request::Edit(edit, caller)) if group.len() < GROUP_SIZE => {
-                    group.push(*edit);
-                    callers.push(caller);
-                    next = self.requests.try_recv().ok();
-                }
-                other => break other,
-            }
-        };
-        let written = edits::write(connection, &group).await.is_ok();
-        for (edit, caller) in group.iter().zip(callers) {
-            if written {
-                let _ = self.notices.send(edit.notice());
-            }
-            let _ = caller.send(written);
+    async fn scrub(&mut self, connection: &mut SqliteConnection) {
+        self.reserve.iter().for_each(Reserve::release);
+        let emptied = empty_the_wal(connection).await;
+        if let (Err(error), false) = (&emptied, self.scrub_due) {
+            tracing::warn!(%error, "the WAL, which may hold withdrawn listings, is not yet emptied");
         }
-        unserved
+        self.scrub_due = !matches!(emptied, Ok(true));
+        self.reserve.iter().for_each(Reserve::refill);
+    }
+
+    /// Runs one transaction on a disk that is nearly full, with the WAL emptied before and after.
+    async fn alone(
+        &mut self,
+        mut connection: SqliteConnection,
+        borrower: Borrower,
+        reserve: &Reserve,
+    ) -> Option<SqliteConnection> {
+        reserve.release();
+        let _ = empty_the_wal(&mut connection).await;
+        if let Err(error) = run(&mut connection, "BEGIN IMMEDIATE").await {
+            reserve.refill();
+            let _ = borrower.send(Err(error));
+            return Some(connection);
+        }
+        let (mut connection, keep) = lend(connection, borrower).await?;
+        let outcome = match &keep {
+            None => Err(Error::Interrupted),
+            Some(keep) if keep.effects.is_bulk && !fits(&mut connection, reserve).await => {
+                Err(Error::Full)
+            }
+            Some(_) => run(&mut connection, "COMMIT").await,
+        };
+        self.conclude(&mut connection, Vec::from_iter(keep), outcome).await;
+        let _ = empty_the_wal(&mut connection).await;
+        reserve.refill();
+        Some(connection)
     }
 
     /// Runs one group. Gives back the connection, and a request that it took but did not serve.
@@ -187,15 +229,17 @@ impl Task {
             for notice in kept.iter().flat_map(|keep| &keep.effects.notices) {
                 let _ = self.notices.send(*notice);
             }
-            if kept.iter().any(|keep| keep.effects.scrub) {
-                self.scrubber.demand();
-                self.scrubber.scrub(connection).await;
-            }
+            self.scrub_due |= kept.iter().any(|keep| keep.effects.scrub);
         }
         for keep in kept {
             let _ = keep.on_disk.send(outcome.clone());
         }
     }
+}
+
+async fn fits(connection: &mut SqliteConnection, reserve: &Reserve) -> bool {
+    let size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
+    sqlx::query_scalar(size).fetch_one(connection).await.is_ok_and(|bytes| reserve.allows(bytes))
 }
 
 /// Lends the connection until the lease is dropped. `None` means that the runtime is ending.

@@ -127,7 +127,7 @@ impl Db {
         let columns = COLUMNS.replace("epoch", "accounts.epoch");
         let query = format!(
             "SELECT {columns}, record_count, byte_count
-             FROM accounts JOIN heads ON account = id ORDER BY email"
+             FROM accounts JOIN heads ON log = id ORDER BY email"
         );
         sql!(query).all(self, |row| Ok((Account::read(row)?, Holdings::read(row)?))).await
     }
@@ -137,7 +137,7 @@ impl Db {
         sql!(
             "SELECT count(*), CAST(coalesce(sum(record_count), 0) AS BIGINT),
                     CAST(coalesce(sum(byte_count), 0) AS BIGINT)
-             FROM heads"
+             FROM heads JOIN accounts ON id = log"
         )
         .one(self, |row| Ok((row.take()?, Holdings::read(row)?)))
         .await
@@ -193,9 +193,10 @@ impl Tx {
         Sql::new(update, account.values()).run(self).await.map(drop)
     }
 
-    /// Deletes an account with every row that refers to it. Withdraw its listings first.
+    /// Deletes an account. Its log and its listings go with a sweep.
     pub async fn delete_account(&mut self, key: AccountKey) -> Result<()> {
-        self.scrub().await?;
+        self.drop_log(key.log()).await?;
+        self.scrub();
         sql!("DELETE FROM accounts WHERE id = $1", key).run(self).await.map(drop)
     }
 

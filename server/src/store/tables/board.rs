@@ -1,11 +1,10 @@
-//! Listings, their tags, and the count of each tag.
-
-use std::collections::BTreeMap;
+//! Listings. Their text is in [slots](super::slots), and their tags in [tags](super::tags).
 
 use rimfrost_shared::RecordId;
-use rimfrost_shared::wire::{SharedFields, Tag};
+use rimfrost_shared::wire::SharedFields;
 
 use super::AccountKey;
+use super::slots::{Slot, padded};
 use crate::store::row::{Row, Value};
 use crate::store::sql::{Sql, sql};
 use crate::store::{Db, Error, Result, Tx};
@@ -31,27 +30,24 @@ pub struct Listed {
     pub fields: SharedFields,
 }
 
-const COLUMNS: &str = "l.at, l.id, l.account, l.record_id, l.fields";
+/// A listing that is in the database.
+pub struct Posted {
+    pub listed: Listed,
+    slot: Slot,
+    shown: bool,
+}
 
-impl Listed {
+const COLUMNS: &str = "l.at, l.id, l.account, l.record_id, l.shown, s.slot, s.text";
+// CROSS JOIN fixes the order of loops, so that the index that finds or sorts is the outer one.
+const TABLES: &str = "listings l CROSS JOIN slots s";
+
+impl Posted {
     fn read(row: &mut Row) -> Result<Self> {
-        Ok(Self {
-            place: BoardPlace { at: row.take()?, id: row.take()? },
-            account: row.take()?,
-            record_id: row.take()?,
-            fields: serde_json::from_str(&row.take::<String>()?).map_err(|_| Error::Damaged)?,
-        })
-    }
-
-    fn values(&self) -> Result<[Value; 5]> {
-        let fields = serde_json::to_string(&self.fields).map_err(|_| Error::Damaged)?;
-        let BoardPlace { at, id } = self.place;
-        Ok([at.into(), id.into(), self.account.into(), self.record_id.into(), fields.into()])
-    }
-
-    fn tag_rows(&self) -> impl Iterator<Item = [Value; 3]> {
-        let BoardPlace { at, id } = self.place;
-        self.fields.tags.iter().map(move |tag| [tag.as_str().into(), at.into(), id.into()])
+        let place = BoardPlace { at: row.take()?, id: row.take()? };
+        let (account, record_id, shown) = (row.take()?, row.take()?, row.take()?);
+        let (slot, json) = Slot::read(row)?;
+        let fields = serde_json::from_str(&json).map_err(|_| Error::Damaged)?;
+        Ok(Self { listed: Listed { place, account, record_id, fields }, slot, shown })
     }
 }
 
@@ -67,31 +63,25 @@ impl Db {
             Span::After(place) => (">", "ASC", place),
             Span::Before(place) => ("<", "DESC", place),
         };
-        // CROSS JOIN fixes SQLite's order of loops, so that the index that sorts is the outer one.
-        let (tables, sorted, filter) = match tag {
-            Some(_) => {
-                ("listing_tags t CROSS JOIN listings l", "t", "AND t.tag = $4 AND l.id = t.id")
+        let mut values = vec![from.at.into(), from.id.into(), limit.into()];
+        let (tags, sorted, filter) = match tag {
+            Some(name) => {
+                values.extend([self.tag_hasher().await?.hash(name).into(), padded(name).into()]);
+                let filter = "l.id = t.id AND t.tag =
+                    (SELECT g.slot FROM tags g CROSS JOIN slots n
+                     WHERE g.hash = $4 AND n.slot = g.slot AND n.text = $5)";
+                ("listing_tags t CROSS JOIN", "t", filter)
             }
-            None => ("listings l", "l", ""),
+            None => ("", "l", "l.shown = 1"),
         };
+        // The account is looked at too, since a sweep takes a while.
         let query = format!(
-            "SELECT {COLUMNS}, a.handle FROM {tables} CROSS JOIN accounts a
-             WHERE a.id = l.account AND a.disabled = 0 {filter}
+            "SELECT {COLUMNS}, a.handle FROM {tags} {TABLES} CROSS JOIN accounts a
+             WHERE {filter} AND s.slot = l.slot AND a.id = l.account AND a.disabled = 0
                AND ({sorted}.at, {sorted}.id) {beyond} ($1, $2)
              ORDER BY {sorted}.at {order}, {sorted}.id {order} LIMIT $3"
         );
-        let mut values = vec![from.at.into(), from.id.into(), limit.into()];
-        values.extend(tag.map(Value::from));
-        Sql::new(query, values).all(self, |row| Ok((Listed::read(row)?, row.take()?))).await
-    }
-
-    /// The most used tags that start with `prefix`. A range, so no character in it is special.
-    pub async fn tags(&mut self, prefix: &str, limit: u32) -> Result<Vec<Tag>> {
-        let query = "SELECT name, count FROM tags WHERE name >= $1 AND name <= $2
-                     ORDER BY count DESC, name LIMIT $3";
-        let last = char::MAX.to_string().repeat(rimfrost_shared::limits::TAG_CHARS);
-        let read = |row: &mut Row| Ok(Tag { name: row.take()?, count: row.take()? });
-        sql!(query, prefix, format!("{prefix}{last}"), limit).all(self, read).await
+        Sql::new(query, values).all(self, |row| Ok((Posted::read(row)?.listed, row.take()?))).await
     }
 
     /// The account's listings of these records.
@@ -99,55 +89,102 @@ impl Db {
         &mut self,
         account: AccountKey,
         ids: Vec<RecordId>,
-    ) -> Result<Vec<Listed>> {
+    ) -> Result<Vec<Posted>> {
         let query = format!(
-            "SELECT {COLUMNS} FROM listings l WHERE account = $1 AND record_id IN ({{rows}})"
+            "SELECT {COLUMNS} FROM {TABLES}
+             WHERE s.slot = l.slot AND account = $1 AND record_id IN ({{rows}})"
         );
-        self.select_in(&query, account.into(), ids, Listed::read).await
+        self.select_in(&query, account.into(), ids, Posted::read).await
     }
 
-    pub async fn all_listings_of(&mut self, account: AccountKey) -> Result<Vec<Listed>> {
-        let query = format!("SELECT {COLUMNS} FROM listings l WHERE account = $1");
-        sql!(query, account).all(self, Listed::read).await
+    /// The account's next listings, in the order of their records' ids.
+    pub(super) async fn listings_after(
+        &mut self,
+        account: AccountKey,
+        record_id: Vec<u8>,
+        limit: u32,
+    ) -> Result<Vec<Posted>> {
+        let query = format!(
+            "SELECT {COLUMNS} FROM {TABLES}
+             WHERE s.slot = l.slot AND account = $1 AND record_id > $2 ORDER BY record_id LIMIT $3"
+        );
+        sql!(query, account, record_id, limit).all(self, Posted::read).await
     }
 }
 
 impl Tx {
-    /// Takes `gone` off the board and puts `new` on it, keeping the tags in step.
-    pub async fn replace_listings(&mut self, gone: &[Listed], new: &[Listed]) -> Result<()> {
-        if !gone.is_empty() {
-            self.scrub().await?;
+    /// Keeps others from changing the board until this transaction ends. Take it after other locks.
+    pub async fn lock_board(&mut self) -> Result<()> {
+        if self.is_sqlite() {
+            return Ok(());
         }
-        let ids = gone.iter().map(|listed| [listed.place.id.into()]).collect();
-        self.run_batches("DELETE FROM listings WHERE id IN ({rows})", ids).await?;
-        let untag = "DELETE FROM listing_tags WHERE (tag, at, id) IN
-                     (SELECT column1, column2, column3 FROM (VALUES {rows}) AS gone)";
-        self.run_batches(untag, gone.iter().flat_map(Listed::tag_rows).collect()).await?;
-
-        let list = "INSERT INTO listings (at, id, account, record_id, fields) VALUES {rows}";
-        self.run_batches(list, new.iter().map(Listed::values).collect::<Result<_>>()?).await?;
-        let tag = "INSERT INTO listing_tags (tag, at, id) VALUES {rows}";
-        self.run_batches(tag, new.iter().flat_map(Listed::tag_rows).collect()).await?;
-
-        self.recount_tags(gone, new).await
+        sql!("SELECT pg_advisory_xact_lock(hashtext('rimfrost board'))").run(self).await.map(drop)
     }
 
-    /// Goes through the tags in order, so that two transactions cannot deadlock on them.
-    async fn recount_tags(&mut self, gone: &[Listed], new: &[Listed]) -> Result<()> {
-        let mut changes = BTreeMap::<&str, i64>::new();
-        for (listings, change) in [(gone, -1), (new, 1)] {
-            for tag in listings.iter().flat_map(|listed| &listed.fields.tags) {
-                *changes.entry(tag).or_default() += change;
-            }
-        }
-        changes.retain(|_, change| *change != 0);
-        let add = "INSERT INTO tags (name, count) VALUES {rows}
-                   ON CONFLICT (name) DO UPDATE SET count = tags.count + excluded.count";
-        let rows = changes.iter().map(|(&tag, &change)| [tag.into(), change.into()]).collect();
-        self.run_batches(add, rows).await?;
-
-        changes.retain(|_, change| *change < 0);
-        let lessened = changes.into_keys().map(|tag| [tag.into()]).collect();
-        self.run_batches("DELETE FROM tags WHERE count = 0 AND name IN ({rows})", lessened).await
+    /// Changes an account's count of listings, and gives the new one.
+    pub async fn count_listings(&mut self, account: AccountKey, change: i64) -> Result<i64> {
+        let update = "UPDATE heads SET listing_count = listing_count + $2 WHERE log = $1
+                      RETURNING listing_count";
+        sql!(update, account, change).one(self, Row::take).await
     }
+
+    /// Wipes `gone` from the locked board and puts `new` on it, keeping the tags in step.
+    pub async fn replace_listings(&mut self, gone: &[Posted], new: &[Listed]) -> Result<()> {
+        self.run_batches("DELETE FROM listings WHERE id IN ({rows})", ids(gone)).await?;
+        self.wipe_slots(&Vec::from_iter(gone.iter().map(|posted| posted.slot))).await?;
+
+        let texts = new.iter().map(|listed| serde_json::to_string(&listed.fields));
+        let texts: Vec<_> = texts.collect::<Result<_, _>>().map_err(|_| Error::Damaged)?;
+        let row = |(Listed { place, account, record_id, .. }, slot): (&Listed, Slot)| {
+            let (account, record_id) = (Value::from(*account), Value::from(*record_id));
+            [place.at.into(), place.id.into(), account, record_id, true.into(), slot.number.into()]
+        };
+        let rows = new.iter().zip(self.fill_slots(&texts).await?).map(row).collect();
+        let insert = "INSERT INTO listings (at, id, account, record_id, shown, slot) VALUES {rows}";
+        self.run_batches(insert, rows).await?;
+
+        self.retag(&those(gone, true), &Vec::from_iter(new)).await
+    }
+
+    /// Shows or hides listings of the locked board.
+    pub(super) async fn show_listings(&mut self, listings: &[Posted], shown: bool) -> Result<()> {
+        let update =
+            format!("UPDATE listings SET shown = {} WHERE id IN ({{rows}})", u8::from(shown));
+        self.run_batches(&update, ids(listings)).await?;
+        let changed = those(listings, !shown);
+        if shown { self.retag(&[], &changed).await } else { self.retag(&changed, &[]).await }
+    }
+
+    /// Works out anew all that follows from the listings, and withdraws those that have no record.
+    pub(in crate::store) async fn rebuild_board(&mut self) -> Result<()> {
+        self.lock_board().await?;
+        let stray = format!(
+            "SELECT {COLUMNS} FROM {TABLES} WHERE s.slot = l.slot AND NOT EXISTS
+             (SELECT 1 FROM records r WHERE r.log = l.account AND r.record_id = l.record_id)"
+        );
+        let stray = sql!(stray).all(self, Posted::read).await?;
+        self.replace_listings(&stray, &[]).await?;
+        self.drop_all_tags().await?;
+
+        let query = format!(
+            "SELECT {COLUMNS} FROM {TABLES} WHERE s.slot = l.slot AND id > $1 ORDER BY id LIMIT 1000"
+        );
+        let mut after = 0;
+        loop {
+            let listings = sql!(query.clone(), after).all(self, Posted::read).await?;
+            let Some(last) = listings.last() else { break };
+            after = last.listed.place.id;
+            self.retag(&[], &those(&listings, true)).await?;
+        }
+        self.scrub();
+        Ok(())
+    }
+}
+
+fn ids(listings: &[Posted]) -> Vec<[Value; 1]> {
+    listings.iter().map(|posted| [posted.listed.place.id.into()]).collect()
+}
+
+fn those(listings: &[Posted], shown: bool) -> Vec<&Listed> {
+    listings.iter().filter(|posted| posted.shown == shown).map(|posted| &posted.listed).collect()
 }

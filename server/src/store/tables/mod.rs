@@ -2,19 +2,25 @@
 
 mod accounts;
 mod board;
+mod checksums;
 mod events;
+mod faults;
 mod invites;
 mod records;
 mod sessions;
 mod settings;
+mod slots;
+mod sweeps;
+mod tags;
 mod throttles;
 mod upkeep;
 
 pub use accounts::{Account, PasswordKeys, RecoveryKeys};
 pub use board::{BoardPlace, Listed, Span};
-pub use records::{Holdings, Position, Stored, Tip};
+pub use faults::Faults;
+pub use records::{Holdings, Position, Tip};
 pub use sessions::{NewSession, Session};
-pub(super) use settings::SCRUB_DUE;
+pub(super) use tags::TAG_KEY;
 pub use throttles::Counter;
 
 use serde::{Deserialize, Serialize};
@@ -25,6 +31,10 @@ use super::row::stored_as_inner;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct AccountKey(pub(super) i64);
 
+/// A log's key in the database. It never leaves the server.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct LogKey(pub(super) i64);
+
 /// Names a session without giving any power over it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SessionId(pub i64);
@@ -33,11 +43,23 @@ pub struct SessionId(pub i64);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TokenHash(pub [u8; 32]);
 
-stored_as_inner!(AccountKey, SessionId, TokenHash);
+stored_as_inner!(AccountKey, LogKey, SessionId, TokenHash);
 
 impl AccountKey {
     pub fn random() -> Self {
         Self(random_id())
+    }
+
+    /// The account's own log.
+    pub fn log(self) -> LogKey {
+        LogKey(self.0)
+    }
+}
+
+impl LogKey {
+    /// The account whose own log this is, if it is anyone's.
+    pub fn account(self) -> AccountKey {
+        AccountKey(self.0)
     }
 }
 

@@ -1,25 +1,25 @@
-//! Heads, commits and records.
+//! Logs: their heads, commits and records.
 
 use std::collections::HashMap;
 
 use rimfrost_shared::wire::{Head, Record};
 use rimfrost_shared::{CommitId, RecordId, limits};
 
-use super::AccountKey;
+use super::LogKey;
+use super::checksums::{self, COMMITS, HEADS, RECORDS};
 use crate::store::row::{Row, Value, stored_as_inner};
 use crate::store::sql::{Sql, sql};
-use crate::store::sqlite::page;
-use crate::store::{Db, Error, Notice, Result, Tx};
+use crate::store::{Db, Notice, Result, Tx};
 
-/// An account's newest head, and what it vouches for.
+/// A log's newest head, and what it vouches for.
 #[derive(Clone)]
 pub struct Tip {
     pub head: Head,
     pub holdings: Holdings,
 }
 
-/// What counts against a quota.
-#[derive(Clone, Copy, Default)]
+/// What a log's records come to.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Holdings {
     pub records: u64,
     /// Of ciphertext.
@@ -70,10 +70,10 @@ impl Tip {
         Ok(Self { head, holdings: Holdings::read(row)? })
     }
 
-    fn values(self, account: AccountKey) -> Vec<Value> {
+    pub(super) fn values(self, log: LogKey) -> [Value; 7] {
         let Self { head, holdings } = self;
-        vec![
-            account.into(),
+        [
+            log.into(),
             head.seq.into(),
             head.epoch.into(),
             head.nonce.into(),
@@ -91,109 +91,109 @@ impl Holdings {
 }
 
 impl Db {
-    pub async fn tip(&mut self, account: AccountKey) -> Result<Option<Tip>> {
-        let query = format!("SELECT {} FROM heads WHERE account = $1", Tip::COLUMNS);
-        sql!(query, account).optional(self, Tip::read).await
+    pub async fn tip(&mut self, log: LogKey) -> Result<Option<Tip>> {
+        let query = format!("SELECT {} FROM heads WHERE log = $1", Tip::COLUMNS);
+        sql!(query, log).optional(self, Tip::read).await
     }
 
-    pub async fn commit_id(&mut self, account: AccountKey, seq: u64) -> Result<Option<CommitId>> {
-        let query = "SELECT commit_id FROM commits WHERE account = $1 AND seq = $2";
-        sql!(query, account, seq).optional(self, Row::take).await
+    pub async fn commit_id(&mut self, log: LogKey, seq: u64) -> Result<Option<CommitId>> {
+        let query = "SELECT commit_id FROM commits WHERE log = $1 AND seq = $2";
+        sql!(query, log, seq).optional(self, Row::take).await
     }
 
-    pub async fn commit_ids(&mut self, account: AccountKey, after: u64) -> Result<Vec<CommitId>> {
-        let query = "SELECT commit_id FROM commits WHERE account = $1 AND seq > $2 ORDER BY seq";
-        sql!(query, account, after).all(self, Row::take).await
+    pub async fn commit_ids(
+        &mut self,
+        log: LogKey,
+        after: u64,
+        last: u64,
+    ) -> Result<Vec<CommitId>> {
+        let query =
+            "SELECT commit_id FROM commits WHERE log = $1 AND seq > $2 AND seq <= $3 ORDER BY seq";
+        sql!(query, log, after, last).all(self, Row::take).await
     }
 
     /// Measures the next `limit` records from the index alone.
-    pub async fn extent(
-        &mut self,
-        account: AccountKey,
-        after: Position,
-        limit: u64,
-    ) -> Result<Extent> {
-        let query = "
-            SELECT count(*), CAST(coalesce(sum(size), 0) AS BIGINT), coalesce(max(position), $2)
-            FROM (SELECT position, size FROM records WHERE account = $1 AND position > $2
-                  ORDER BY position LIMIT $3) AS page";
+    pub async fn extent(&mut self, log: LogKey, after: Position, limit: u64) -> Result<Extent> {
+        let query = format!(
+            "SELECT count(*), CAST(coalesce(sum(size), 0) AS BIGINT), coalesce(max(position), $2)
+             FROM (SELECT position, size FROM {} ORDER BY position LIMIT $3) AS page",
+            self.records_after()
+        );
         let read = |row: &mut Row| {
             Ok(Extent { records: row.take()?, bytes: row.take()?, last: row.take()? })
         };
-        sql!(query, account, after, limit).one(self, read).await
+        sql!(query, log, after, limit).one(self, read).await
     }
 
     pub async fn records(
         &mut self,
-        account: AccountKey,
+        log: LogKey,
         after: Position,
         last: Position,
     ) -> Result<Vec<Record>> {
-        if self.is_sqlite() {
-            let unpack = |row: &mut Row| page::unpack(row.bytes()?).ok_or(Error::Damaged);
-            return sql!(page::QUERY, account, after, last).one(self, unpack).await;
-        }
-        let query = "
-            SELECT record_id, rev, epoch, nonce, ciphertext FROM records
-            WHERE account = $1 AND position > $2 AND position <= $3 ORDER BY position";
+        let query = format!(
+            "SELECT record_id, rev, epoch, nonce, ciphertext FROM {} AND position <= $3
+             ORDER BY position",
+            self.records_after()
+        );
         let read = |row: &mut Row| {
             let (id, rev, epoch) = (row.take()?, row.take()?, row.take()?);
             Ok(Record { id, rev, epoch, nonce: row.take()?, ciphertext: row.take()? })
         };
-        sql!(query, account, after, last).all(self, read).await
+        sql!(query, log, after, last).all(self, read).await
     }
 
-    /// Those of `ids` that the account has.
+    /// The records of log `$1` after position `$2`, by way of `records_in_order`.
+    pub(super) fn records_after(&self) -> &'static str {
+        if self.is_sqlite() {
+            "records WHERE log = $1 AND position > $2"
+        } else {
+            "records WHERE log = $1 AND position > $2 AND position > 0"
+        }
+    }
+
+    /// Those of `ids` that the log has.
     pub async fn stored(
         &mut self,
-        account: AccountKey,
+        log: LogKey,
         ids: Vec<RecordId>,
     ) -> Result<HashMap<RecordId, Stored>> {
         let query = "SELECT record_id, rev, size FROM records
-                     WHERE account = $1 AND record_id IN ({rows})";
+                     WHERE log = $1 AND record_id IN ({rows})";
         let read =
             |row: &mut Row| Ok((row.take()?, Stored { rev: row.take()?, bytes: row.take()? }));
-        Ok(self.select_in(query, account.into(), ids, read).await?.into_iter().collect())
+        Ok(self.select_in(query, log.into(), ids, read).await?.into_iter().collect())
     }
 }
 
 impl Tx {
-    pub async fn insert_first_head(&mut self, account: AccountKey, head: Head) -> Result<()> {
-        let insert =
-            "INSERT INTO heads (account, seq, epoch, nonce, ciphertext, record_count, byte_count)
-                      VALUES ($1, $2, $3, $4, $5, $6, $7)";
+    /// Makes a log.
+    pub async fn insert_first_head(&mut self, log: LogKey, head: Head) -> Result<()> {
         let tip = Tip { head, holdings: Holdings::default() };
-        Sql::new(insert, tip.values(account)).run(self).await.map(drop)
+        self.run_batches(&HEADS.insert(), vec![checksums::append(tip.values(log))]).await
     }
 
-    /// Writes a commit, unless the head has moved on from the one before it: then it is false.
+    /// Reads a log's tip, which nobody else can move until this transaction ends.
+    pub async fn lock_tip(&mut self, log: LogKey) -> Result<Option<Tip>> {
+        let query =
+            format!("SELECT {} FROM heads WHERE log = $1{}", Tip::COLUMNS, self.for_update());
+        sql!(query, log).optional(self, Tip::read).await
+    }
+
+    /// Writes the commit that follows a tip which this transaction has locked.
     pub async fn append_commit(
         &mut self,
-        account: AccountKey,
+        log: LogKey,
         commit_id: CommitId,
         tip: Tip,
         records: Vec<Record>,
-    ) -> Result<bool> {
+    ) -> Result<()> {
         let seq = tip.head.seq;
-        let swap = "
-            UPDATE heads
-            SET seq = $2, epoch = $3, nonce = $4, ciphertext = $5, record_count = $6, byte_count = $7
-            WHERE account = $1 AND seq = $2 - 1";
-        if Sql::new(swap, tip.values(account)).run(self).await? == 0 {
-            return Ok(false);
-        }
-        let log = "INSERT INTO commits (account, seq, commit_id) VALUES ($1, $2, $3)";
-        sql!(log, account, seq, commit_id).run(self).await?;
-
-        let upsert = "
-            INSERT INTO records (account, record_id, position, size, rev, epoch, nonce, ciphertext)
-            VALUES {rows}
-            ON CONFLICT (account, record_id) DO UPDATE
-            SET position = excluded.position, size = excluded.size, rev = excluded.rev,
-                epoch = excluded.epoch, nonce = excluded.nonce, ciphertext = excluded.ciphertext";
+        let head = checksums::append(tip.values(log));
+        let commit = checksums::append([log.into(), seq.into(), commit_id.into()]);
         let row = |(record, position): (Record, u64)| {
-            [
-                account.into(),
+            checksums::append([
+                log.into(),
                 record.id.into(),
                 position.into(),
                 (record.ciphertext.0.len() as u64).into(),
@@ -201,17 +201,20 @@ impl Tx {
                 record.epoch.into(),
                 record.nonce.into(),
                 record.ciphertext.into(),
-            ]
+            ])
         };
-        let rows = records.into_iter().zip(Position::start_of(seq).0..).map(row).collect();
-        self.run_batches(upsert, rows).await?;
-        self.effects.notices.push(Notice::Committed { account, seq });
-        Ok(true)
+        let records = records.into_iter().zip(Position::start_of(seq).0..).map(row).collect();
+
+        let mut statements = Sql::batches(self, &HEADS.upsert(), vec![head]);
+        statements.extend(Sql::batches(self, &COMMITS.insert(), vec![commit]));
+        statements.extend(Sql::batches(self, &RECORDS.upsert(), records));
+        self.run_together(statements).await?;
+        self.effects.is_bulk = true;
+        self.effects.notices.push(Notice::Committed { log, seq });
+        Ok(())
     }
 
-    /// Keeps pushes to the account out until this transaction ends.
-    pub async fn lock_head(&mut self, account: AccountKey) -> Result<()> {
-        let query = format!("SELECT seq FROM heads WHERE account = $1{}", self.for_update());
-        sql!(query, account).run(self).await.map(drop)
+    pub(super) async fn rewrite_tip(&mut self, log: LogKey, tip: Tip) -> Result<()> {
+        self.run_batches(&HEADS.upsert(), vec![checksums::append(tip.values(log))]).await
     }
 }

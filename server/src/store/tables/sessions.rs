@@ -35,7 +35,7 @@ impl Db {
         let query = format!(
             "SELECT s.id, s.account, account_id, device, s.created_at, last_used_at, {}
              FROM sessions s JOIN accounts ON accounts.id = s.account
-                             JOIN heads ON heads.account = s.account
+                             JOIN heads ON heads.log = s.account
              WHERE token_hash = $1 AND expires_at > $2",
             Tip::COLUMNS
         );
@@ -78,8 +78,8 @@ impl Db {
         ids: Vec<SessionId>,
         now: i64,
     ) -> Result<Vec<(SessionId, u64)>> {
-        let query = "SELECT id, seq FROM sessions JOIN heads USING (account)
-                     WHERE expires_at > $1 AND id IN ({rows})";
+        let query = "SELECT id, seq FROM sessions CROSS JOIN heads
+                     WHERE log = account AND expires_at > $1 AND id IN ({rows})";
         self.select_in(query, now.into(), ids, |row| Ok((row.take()?, row.take()?))).await
     }
 
@@ -98,6 +98,25 @@ impl Tx {
                 (id, account, token_hash, device, label, created_at, last_used_at, expires_at)
             VALUES ($1, $2, $3, $4, $5, $6, $6, $7)";
         sql!(insert, random_id(), account, token, device, label, now, expires_at).run(self).await?;
+        Ok(())
+    }
+
+    /// Whether the session is live. If so, nobody else can end it until this transaction ends.
+    pub async fn hold_session(&mut self, id: SessionId, now: i64) -> Result<bool> {
+        let lock = if self.is_sqlite() { "" } else { " FOR KEY SHARE" };
+        let query = format!("SELECT id FROM sessions WHERE id = $1 AND expires_at > $2{lock}");
+        Ok(sql!(query, id, now).optional(self, |_| Ok(())).await?.is_some())
+    }
+
+    /// Ends all but the `keep` sessions of a locked account that were used last.
+    pub async fn trim_sessions(&mut self, account: AccountKey, keep: u32) -> Result<()> {
+        let delete = "
+            DELETE FROM sessions WHERE account = $1 AND id NOT IN
+            (SELECT id FROM sessions WHERE account = $1 ORDER BY last_used_at DESC LIMIT $2)
+            RETURNING id";
+        let read = |row: &mut Row| Ok(Notice::SessionEnded { account, session: row.take()? });
+        let ended = sql!(delete, account, keep).all(self, read).await?;
+        self.effects.notices.extend(ended);
         Ok(())
     }
 

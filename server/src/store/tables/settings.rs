@@ -9,8 +9,6 @@ const BACKED_UP_AT: &str = "backed_up_at";
 const SECRETS_KEY: &str = "secrets_key";
 const SECRET: &str = "secret";
 const PUBLIC_URL: &str = "public_url";
-/// Present from a withdrawal until its scrub, so that a crash between them is made good.
-pub(in crate::store) const SCRUB_DUE: &str = "scrub_due";
 
 impl Store {
     /// The key behind made-up salts and the names of throttles, drawn at first use.
@@ -51,16 +49,6 @@ impl Store {
         tx.set(PUBLIC_URL, url.as_bytes()).await?;
         tx.commit().await
     }
-
-    /// Finishes a scrub that a crash, or another process, left undone.
-    pub async fn resume_scrub(&self) -> Result<()> {
-        if self.read().await?.setting(SCRUB_DUE).await?.is_none() {
-            return Ok(());
-        }
-        let mut tx = self.write().await?;
-        tx.scrub().await?;
-        tx.commit().await
-    }
 }
 
 impl Db {
@@ -75,21 +63,12 @@ impl Db {
         self.setting(SECRETS_KEY).await
     }
 
-    async fn setting(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
+    pub(super) async fn setting(&mut self, name: &str) -> Result<Option<Vec<u8>>> {
         sql!("SELECT value FROM settings WHERE name = $1", name).optional(self, Row::take).await
     }
 }
 
 impl Tx {
-    /// Has what this transaction deletes wiped from SQLite's files. PostgreSQL has no such means.
-    pub(super) async fn scrub(&mut self) -> Result<()> {
-        if self.is_sqlite() && !self.effects.scrub {
-            self.effects.scrub = true;
-            self.set_if_absent(SCRUB_DUE, &[]).await?;
-        }
-        Ok(())
-    }
-
     /// Gives the name that stands, which is another if a replica got there first.
     pub async fn adopt_secrets_key(&mut self, name: &[u8]) -> Result<Vec<u8>> {
         self.set_if_absent(SECRETS_KEY, name).await?;
@@ -110,7 +89,7 @@ impl Tx {
         sql!("DELETE FROM settings WHERE name = $1", name).run(self).await.map(drop)
     }
 
-    async fn set_if_absent(&mut self, name: &str, value: &[u8]) -> Result<()> {
+    pub(in crate::store) async fn set_if_absent(&mut self, name: &str, value: &[u8]) -> Result<()> {
         let insert = "INSERT INTO settings (name, value) VALUES ($1, $2) ON CONFLICT DO NOTHING";
         sql!(insert, name, value.to_vec()).run(self).await.map(drop)
     }

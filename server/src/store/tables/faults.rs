@@ -1,0 +1,139 @@
+//! Checking that the tables agree with their checksums and with each other, and mending them.
+
+use super::checksums::{self, COMMITS, RECORDS};
+use super::{Holdings, LogKey, Tip};
+use crate::store::row::Row;
+use crate::store::sql::sql;
+use crate::store::{Db, Result, Tx};
+
+#[derive(Default)]
+pub struct Faults {
+    /// Data is lost or altered.
+    pub damage: Vec<String>,
+    /// Figures that can be worked out again from what is stored.
+    pub miscounts: Vec<String>,
+}
+
+/// Each query counts things that should not exist.
+const MISCOUNTS: [(&str, &str); 5] = [
+    (
+        "listings with no record",
+        "SELECT count(*) FROM listings l WHERE NOT EXISTS
+         (SELECT 1 FROM records r WHERE r.log = l.account AND r.record_id = l.record_id)",
+    ),
+    (
+        "tags of listings that are gone",
+        "SELECT count(*) FROM listing_tags t WHERE NOT EXISTS
+         (SELECT 1 FROM listings l WHERE l.id = t.id AND l.at = t.at AND l.shown = 1)",
+    ),
+    (
+        "tags with a wrong count",
+        "SELECT count(*) FROM tags
+         WHERE count <> (SELECT count(*) FROM listing_tags WHERE tag = slot) OR count = 0",
+    ),
+    (
+        "uses of tags that are gone",
+        "SELECT count(*) FROM listing_tags WHERE NOT EXISTS (SELECT 1 FROM tags WHERE slot = tag)",
+    ),
+    (
+        "accounts with a wrong count of listings",
+        "SELECT count(*) FROM heads
+         WHERE listing_count <> (SELECT count(*) FROM listings WHERE account = log)",
+    ),
+];
+
+/// What is wrong with one log.
+struct Finding {
+    damage: Vec<String>,
+    /// The tip as it would be with its records counted anew, if that differs.
+    recounted: Option<Tip>,
+}
+
+impl Db {
+    pub(in crate::store) async fn faults(&mut self) -> Result<Faults> {
+        let mut faults = Faults::default();
+        let headless = sql!(
+            "SELECT email FROM accounts a
+             WHERE NOT EXISTS (SELECT 1 FROM heads h WHERE h.log = a.id AND h.epoch = a.epoch)"
+        );
+        for email in headless.all(self, Row::take::<String>).await? {
+            faults.damage.push(format!("{email}: its head is missing, or of another epoch"));
+        }
+        for log in self.logs().await? {
+            let Finding { damage, recounted } = self.examine(log).await?;
+            if !damage.is_empty() {
+                faults.damage.push(format!("{}: {}", self.owner(log).await?, damage.join("; ")));
+            } else if recounted.is_some() {
+                faults.miscounts.push(format!("{}: its usage is wrong", self.owner(log).await?));
+            }
+        }
+        for (what, query) in MISCOUNTS {
+            let count: u64 = sql!(query).one(self, Row::take).await?;
+            faults.miscounts.extend((count > 0).then(|| format!("{what}: {count}")));
+        }
+        Ok(faults)
+    }
+
+    async fn examine(&mut self, log: LogKey) -> Result<Finding> {
+        let query = format!(
+            "SELECT {}, checksum, (SELECT count(*) FROM commits WHERE log = $1),
+                    (SELECT count(*) FROM records WHERE log = $1),
+                    (SELECT CAST(coalesce(sum(length(r.ciphertext)), 0) AS BIGINT) FROM records r
+                     WHERE log = $1)
+             FROM heads WHERE log = $1",
+            Tip::COLUMNS
+        );
+        let read = |row: &mut Row| {
+            Ok((Tip::read(row)?, row.take::<i64>()?, row.take::<u64>()?, Holdings::read(row)?))
+        };
+        let (tip, checksum, commits, holdings) = sql!(query, log).one(self, read).await?;
+
+        let mut damage = Vec::new();
+        for (table, rows) in [(RECORDS, "records"), (COMMITS, "commit ids")] {
+            let altered = table.mismatches(self, log).await?.len();
+            damage
+                .extend((altered > 0).then(|| format!("{altered} of its {rows} changed on disk")));
+        }
+        if commits != tip.head.seq {
+            damage.push("it has commits missing".to_owned());
+        }
+        // The checksum vouches for the counts as they were written, so it tells records that were
+        // lost from a count that has gone wrong.
+        let is_miscounted = holdings != tip.holdings;
+        let recounted = Tip { holdings, ..tip };
+        if i64::from(checksums::of(&recounted.clone().values(log))) != checksum {
+            let fault = if is_miscounted {
+                "its records differ from its head's count"
+            } else {
+                "its head changed on disk"
+            };
+            damage.push(fault.to_owned());
+        }
+        Ok(Finding { damage, recounted: is_miscounted.then_some(recounted) })
+    }
+
+    async fn owner(&mut self, log: LogKey) -> Result<String> {
+        let account = self.account(log.account()).await?;
+        Ok(account.map_or_else(|| format!("the shared log {}", log.0), |account| account.email))
+    }
+}
+
+impl Tx {
+    /// Works out a log's counts anew. A damaged one is left alone, unless it is to be taken as it is.
+    pub(in crate::store) async fn mend_log(&mut self, log: LogKey, as_it_is: bool) -> Result<()> {
+        if self.lock_tip(log).await?.is_none() {
+            return Ok(());
+        }
+        let Finding { damage, recounted } = self.examine(log).await?;
+        if let Some(tip) = recounted.filter(|_| damage.is_empty() || as_it_is) {
+            self.rewrite_tip(log, tip).await?;
+        }
+        if as_it_is && !damage.is_empty() {
+            self.stamp(log).await?;
+        }
+        let recount = "
+            UPDATE heads SET listing_count = (SELECT count(*) FROM listings WHERE account = $1)
+            WHERE log = $1 AND listing_count <> (SELECT count(*) FROM listings WHERE account = $1)";
+        sql!(recount, log).run(self).await.map(drop)
+    }
+}
