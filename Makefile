@@ -14,6 +14,7 @@ static = cargo rustc --locked --release -p $(1) --bin $(2) -- -C target-feature=
 	&& install -D target/release/$(2) target/static/$(2)
 
 .PHONY: run build test bench dist image crates check-packages
+.PHONY: types check-types
 .PHONY: setup setup-test web static-server static-cli build-early build-tests lint test-rust test-browser
 
 # A server on loopback with open sign-ups. Its data is in ./data.
@@ -30,7 +31,7 @@ build: web
 
 test: setup
 	$(MAKE) -j3 -o setup setup-test build-tests
-	$(MAKE) -j2 -o web -o build-tests test-rust lint
+	$(MAKE) -j2 -o web -o build-tests test-rust lint check-types
 	$(MAKE) -o build-tests test-browser
 
 bench: setup-test build
@@ -72,6 +73,14 @@ build-early: setup
 
 build-tests: web build-early
 	$(CARGO_LINTING) build --workspace --all-targets
+
+# The TypeScript that follows from Rust's types, in client-wasm/js/from-rust.
+types: setup
+	$(CARGO_LINTING) build --workspace --bin rimfrost-typescript
+	scripts/typescript.sh
+
+check-types: build-tests
+	scripts/typescript.sh --check
 
 lint: web
 	cargo fmt --all --check

@@ -3,6 +3,7 @@ use serde::{Deserialize, Serialize};
 /// An Argon2id cost within the protocol's bounds, so a server cannot talk a client into a cheap one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 #[serde(try_from = "UncheckedCost")]
 pub struct Cost {
     #[cfg_attr(feature = "openapi", schema(minimum = 65_536, maximum = 1_048_576))]

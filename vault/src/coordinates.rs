@@ -8,6 +8,7 @@ const MAX_BYTES: usize = 200;
 
 /// Degrees north and east.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Coordinates {
     pub lat: f64,
     pub lng: f64,

@@ -17,6 +17,7 @@ pub const SUGGESTED_LENGTH: usize = 20;
 /// All that decides a password. It is stored as one field, so that a merge cannot mix two devices'
 /// recipes into a password that neither showed.
 #[derive(Clone, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Recipe {
     /// The seed's fingerprint.
     pub seed: String,

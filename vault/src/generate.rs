@@ -14,6 +14,7 @@ pub const DEFAULT_WORDS: usize = 7;
 
 /// A password has at least one character of each class that is switched on.
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 #[serde(default)]
 pub struct PasswordOptions {
     pub length: usize,

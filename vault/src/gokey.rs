@@ -27,6 +27,7 @@ pub type SeedBytes = Zeroizing<[u8; SEED_BYTES]>;
 ///
 /// The `Default` is how a file of unknown origin is read. A new seed follows [`Gokey::NEW_SEEDS`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Gokey {
     /// As in Debian 12. It checks the passphrase but then takes zeros for the decrypted middle, so
     /// the file's nonce and tag, which are not encrypted, give every password without it.

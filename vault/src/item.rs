@@ -47,14 +47,28 @@ impl Kind {
 
 /// A password that an item had before.
 #[derive(Clone, Deserialize, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Earlier {
     /// For a login.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "typescript", ts(optional))]
     pub password: Option<String>,
     /// For a derived site, whose passwords are never stored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "typescript", ts(optional))]
     pub recipe: Option<Recipe>,
     #[serde(default)]
+    pub replaced_at: i64,
+}
+
+/// A value, other than a password, that lost when a conflict was settled.
+#[derive(Clone, Deserialize, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+#[non_exhaustive]
+pub struct NotChosen {
+    pub field: String,
+    #[cfg_attr(feature = "typescript", ts(type = "Json"))]
+    pub value: Value,
     pub replaced_at: i64,
 }
 
@@ -81,8 +95,17 @@ pub fn fields(item: &Item) -> Vec<(&str, &str)> {
 pub fn history(item: &Item) -> Vec<Earlier> {
     let entries = array(item, "history").iter().rev();
     let mut history: Vec<_> = entries.filter_map(|e| Earlier::deserialize(e).ok()).collect();
+    history.retain(|earlier| earlier.password.is_some() || earlier.recipe.is_some());
     history.sort_by_key(|earlier| std::cmp::Reverse(earlier.replaced_at));
     history
+}
+
+/// The rest of an item's history, newest first.
+pub fn not_chosen(item: &Item) -> Vec<NotChosen> {
+    let entries = array(item, "history").iter().rev();
+    let mut values: Vec<_> = entries.filter_map(|e| NotChosen::deserialize(e).ok()).collect();
+    values.sort_by_key(|value| std::cmp::Reverse(value.replaced_at));
+    values
 }
 
 pub fn is_trashed(item: &Item) -> bool {

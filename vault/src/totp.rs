@@ -16,6 +16,7 @@ pub struct Totp {
 
 /// The code for one period.
 #[derive(Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "TotpCode"))]
 pub struct Code {
     pub digits: String,
     /// Seconds until the next code, from `period` down to 1.

@@ -6,6 +6,7 @@ import type { Data, Item } from "../api.js";
 import { core, meter, reporter, transfer } from "./modules.js";
 import type * as T from "./types.js";
 
+export { fold } from "./fold.js";
 export type * from "./types.js";
 
 /** Judges a password that is being chosen. */

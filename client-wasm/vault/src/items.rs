@@ -1,9 +1,10 @@
 //! The small module: showing and editing items.
 
+use rimfrost_js_types::{Contents, Editable, Summary};
 use rimfrost_vault::coordinates::Coordinates;
 use rimfrost_vault::derived::{self, Recipe};
 use rimfrost_vault::{Item, Kind, calendar, generate, item, search, totp::Totp, url};
-use serde_json::{Value, json};
+use serde_json::Value;
 use wasm_bindgen::prelude::*;
 
 use crate::js::{Answer, from_js, now, to_js};
@@ -21,19 +22,20 @@ pub fn to_calendar(activities: JsValue) -> Answer<String> {
 
 #[wasm_bindgen]
 pub fn summarize(items: JsValue) -> Answer {
-    let summary = |item: &Item| {
-        let name = item::name(item);
-        let host = item::list(item, "urls").into_iter().find_map(url::host);
-        let detail = [item::text(item, "username"), host.unwrap_or(item::realm(item))];
-        let detail: Vec<_> = detail.into_iter().filter(|&d| !d.is_empty() && d != name).collect();
-        json!({
-            "name": name,
-            "detail": detail.join(" · "),
-            "tags": item::list(item, "tags"),
-            "searched": search::searched_text(item),
-        })
-    };
-    Ok(to_js(Value::from_iter(from_js::<Vec<Item>>(&items)?.iter().map(summary))))
+    Ok(to_js(Vec::from_iter(from_js::<Vec<Item>>(&items)?.iter().map(summary))))
+}
+
+fn summary(item: &Item) -> Summary<'_> {
+    let name = item::name(item);
+    let host = item::list(item, "urls").into_iter().find_map(url::host);
+    let detail = [item::text(item, "username"), host.unwrap_or(item::realm(item))];
+    let detail: Vec<_> = detail.into_iter().filter(|&d| !d.is_empty() && d != name).collect();
+    Summary {
+        name,
+        detail: detail.join(" · "),
+        tags: item::list(item, "tags"),
+        searched: search::searched_text(item),
+    }
 }
 
 #[wasm_bindgen(js_name = searchTerms)]
@@ -53,19 +55,23 @@ pub fn contents(item: JsValue) -> Answer {
         whole.extend(["name", "value"].map(|key| (key.into(), item::text(field, key).into())));
         whole
     });
-    Ok(to_js(json!({
-        "title": text("title"),
-        "username": text("username"),
-        "password": text("password"),
-        "totp": text("totp"),
-        "notes": text("notes"),
-        "tags": item::list(&item, "tags"),
-        "fields": Value::from_iter(fields),
-        "recipe": Recipe::of(&item).ok(),
-        "links": Value::from_iter(urls.iter().map(|url| Some(url::Address::parse(url)?.link()?.to_owned()))),
-        "urls": urls,
-        "history": item::history(&item),
-    })))
+    let link = |url: &&str| Some(url::Address::parse(url)?.link()?.to_owned());
+    Ok(to_js(Contents {
+        links: urls.iter().map(link).collect(),
+        history: item::history(&item),
+        not_chosen: item::not_chosen(&item),
+        editable: Editable {
+            title: text("title"),
+            username: text("username"),
+            password: text("password"),
+            urls,
+            totp: text("totp"),
+            notes: text("notes"),
+            tags: item::list(&item, "tags"),
+            fields: fields.collect(),
+            recipe: Recipe::of(&item).ok(),
+        },
+    }))
 }
 
 #[wasm_bindgen]

@@ -1,9 +1,9 @@
 //! The small module: seeds and derived passwords.
 
+use rimfrost_js_types::{Derived, GokeyFile, SeedBackup, SeedSurvey, SurveyedSeed};
 use rimfrost_vault::derived::{self, Recipe};
 use rimfrost_vault::seed::{self, Backup, Seed};
 use rimfrost_vault::{Item, Kind};
-use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
 use crate::js::{Answer, from_js, now, to_js};
@@ -12,7 +12,7 @@ use crate::js::{Answer, from_js, now, to_js};
 pub fn derive(recipe: JsValue, seeds: JsValue) -> Answer {
     let recipe: Recipe = from_js(&recipe)?;
     let password = recipe.password_among(&from_js::<Vec<Item>>(&seeds)?)?;
-    Ok(to_js(json!({ "password": *password, "gokeyRealm": recipe.gokey_realm() })))
+    Ok(to_js(Derived { password: &password, gokey_realm: recipe.gokey_realm() }))
 }
 
 #[wasm_bindgen]
@@ -47,12 +47,10 @@ pub fn new_seed(
 pub fn seed_backup(seed: JsValue) -> Answer {
     let seed = Seed::from_item(&from_js(&seed)?)?;
     let gokey = match seed.backup() {
-        Backup::Gokey { file, passphrase } => {
-            json!({ "file": file, "passphrase": passphrase })
-        }
-        Backup::Raw(_) => Value::Null,
+        Backup::Gokey { file, passphrase } => Some(GokeyFile { file, passphrase }),
+        Backup::Raw(_) => None,
     };
-    Ok(to_js(json!({ "gokey": gokey, "raw": seed.raw() })))
+    Ok(to_js(SeedBackup { gokey, raw: seed.raw() }))
 }
 
 #[wasm_bindgen(js_name = surveySeeds)]
@@ -60,18 +58,16 @@ pub fn survey_seeds(items: JsValue) -> Answer {
     let items: Vec<Item> = from_js(&items)?;
     let default = seed::default_seed(&items);
     let seeds = items.iter().enumerate().filter(|(_, item)| Kind::of(item) == Some(Kind::Seed));
-    let seeds = seeds.map(|(index, seed)| {
-        json!({
-            "index": index,
-            "name": rimfrost_vault::item::name(seed),
-            "fingerprint": seed::fingerprint(seed),
-            "gokey": seed::follows(seed),
-            "isDefault": Some(index) == default,
-            "needsBackup": seed::needs_backup(seed),
-            "inUse": seed::in_use(seed, &items),
-        })
+    let seeds = seeds.map(|(index, seed)| SurveyedSeed {
+        index,
+        name: rimfrost_vault::item::name(seed),
+        fingerprint: seed::fingerprint(seed),
+        gokey: seed::follows(seed),
+        is_default: Some(index) == default,
+        needs_backup: seed::needs_backup(seed),
+        in_use: seed::in_use(seed, &items),
     });
-    Ok(to_js(json!({ "seeds": Value::from_iter(seeds), "toMove": derived::to_move(&items) })))
+    Ok(to_js(SeedSurvey { seeds: seeds.collect(), to_move: derived::to_move(&items) }))
 }
 
 #[wasm_bindgen(js_name = makeDefault)]

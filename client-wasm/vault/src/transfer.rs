@@ -1,27 +1,14 @@
 //! The module for import and export.
 
+use rimfrost_js_types::{ExportFormat, Preview};
 use rimfrost_vault::import::{self, Warning};
 use rimfrost_vault::{Item, archive, export};
-use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use crate::js::{Answer, from_js, now, sentence, to_js};
 
 /// A file can have a million bad rows, and nobody reads that many.
 const LISTED_PROBLEMS: usize = 1_000;
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Preview {
-    format: String,
-    items: Vec<Item>,
-    duplicates: usize,
-    problems: Vec<String>,
-    problem_count: usize,
-    warnings: Vec<String>,
-    encoding_guessed: bool,
-    columns: Vec<import::Column>,
-}
 
 #[wasm_bindgen(js_name = isEncrypted)]
 pub fn is_encrypted(start: &[u8]) -> bool {
@@ -58,12 +45,14 @@ pub fn preview(file: &[u8], options: JsValue, existing: JsValue) -> Answer {
 }
 
 #[wasm_bindgen(js_name = exportItems)]
-pub fn export_items(items: JsValue, format: &str, passphrase: &str) -> Answer<Vec<u8>> {
+pub fn export_items(items: JsValue, format: JsValue, passphrase: &str) -> Answer<Vec<u8>> {
     let items: Vec<Item> = from_js(&items)?;
-    Ok(match format {
-        "json" => export::json(&items, now()).into(),
-        "bitwarden" => export::bitwarden(&items).into(),
-        "csv" => export::csv(&items).into(),
-        _ => archive::encrypt(export::json(&items, now()).as_bytes(), passphrase)?,
+    Ok(match from_js(&format)? {
+        ExportFormat::Json => export::json(&items, now()).into(),
+        ExportFormat::Bitwarden => export::bitwarden(&items).into(),
+        ExportFormat::Csv => export::csv(&items).into(),
+        ExportFormat::Encrypted => {
+            archive::encrypt(export::json(&items, now()).as_bytes(), passphrase)?
+        }
     })
 }

@@ -24,6 +24,7 @@ wire! {
     /// `GET /api/server`, which needs no session. It reads whatever a newer server says.
     #[non_exhaustive]
     #[cfg_attr(feature = "openapi", schema(as = ServerInfo))]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct About {
         pub version: String,
         /// `None` for a rule that this release does not know.

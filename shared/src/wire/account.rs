@@ -6,6 +6,7 @@ use crate::{AccountId, Salt, SecretText};
 wire! {
     /// Who may create an account.
     #[derive(Copy, PartialEq, Eq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     #[serde(rename_all = "lowercase")]
     pub enum Signups {
         Open,
@@ -14,6 +15,7 @@ wire! {
     }
 
     /// The part of [`About`](super::About) that the first release had.
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct ServerInfo {
         pub version: String,
         pub signups: Signups,
@@ -22,13 +24,16 @@ wire! {
     }
 
     /// `GET /api/account`
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct AccountInfo {
+        #[cfg_attr(feature = "typescript", ts(skip))]
         pub account_id: AccountId,
         pub email: String,
         pub handle: String,
         pub epoch: u32,
         #[serde(flatten)]
         pub challenge: Challenge,
+        #[cfg_attr(feature = "typescript", ts(skip))]
         pub rec_salt: Salt,
         /// Whether the second factor is on.
         pub totp: bool,
@@ -38,6 +43,7 @@ wire! {
 
     /// How full an account is.
     #[derive(Copy, PartialEq, Eq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct Usage {
         pub bytes: u64,
         pub max_bytes: u64,
@@ -59,6 +65,7 @@ wire! {
     }
 
     /// A signed-in device. `DELETE /api/account/sessions/{id}` revokes it.
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct SessionInfo {
         pub id: String,
         /// Such as "Firefox on Linux".
@@ -75,6 +82,7 @@ wire! {
     }
 
     /// Something that happened to an account.
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct AccountEvent {
         pub at: i64,
         /// `sign_up`, `sign_in`, `sign_in_failed`, `locked`, `unlocked`, `password_changed`,
@@ -86,10 +94,13 @@ wire! {
     }
 
     /// The answer to `POST /api/account/totp/begin`, which takes a [`Proof`], as `…/disable` does.
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct TotpSetup {
         /// In base32.
+        #[cfg_attr(feature = "typescript", ts(type = "string"))]
         pub secret: SecretText,
         /// An `otpauth://` URI, for a QR code.
+        #[cfg_attr(feature = "typescript", ts(type = "string"))]
         pub uri: SecretText,
     }
 

@@ -64,8 +64,11 @@ wire! {
 
     /// What is needed to derive keys from the password.
     #[derive(Copy, PartialEq, Eq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct Challenge {
+        #[cfg_attr(feature = "typescript", ts(skip))]
         pub auth_salt: Salt,
+        #[cfg_attr(feature = "typescript", ts(skip))]
         pub kek_salt: Salt,
         pub kdf: Cost,
     }

@@ -5,6 +5,7 @@ use crate::{RecordId, limits};
 wire! {
     /// Who sees a listed activity.
     #[derive(Copy, PartialEq, Eq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     #[serde(rename_all = "lowercase")]
     pub enum Audience {
         /// All members, with no name.
@@ -15,6 +16,7 @@ wire! {
 
     /// The part of an activity that other members see.
     #[derive(PartialEq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     pub struct SharedFields {
         pub visibility: Audience,
         #[cfg_attr(feature = "openapi", schema(max_length = 500))]
@@ -24,15 +26,19 @@ wire! {
         pub tags: Vec<String>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         #[cfg_attr(feature = "openapi", schema(max_length = 500))]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         pub loc_label: Option<String>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         #[cfg_attr(feature = "openapi", schema(minimum = -90, maximum = 90))]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         pub loc_lat: Option<f64>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         #[cfg_attr(feature = "openapi", schema(minimum = -180, maximum = 180))]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         pub loc_lng: Option<f64>,
         /// Unix seconds.
         #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         pub scheduled_at: Option<i64>,
     }
 
@@ -46,20 +52,24 @@ wire! {
 
     /// An activity on the board.
     #[derive(PartialEq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "BoardActivity"))]
     pub struct Activity {
         /// The listing's own id, unrelated to its record's.
         pub id: String,
         /// Only for the owner.
         #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(feature = "typescript", ts(as = "Option<String>", optional))]
         pub record_id: Option<RecordId>,
         /// The owner's handle, only when `public`.
         #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(feature = "typescript", ts(optional))]
         pub owner: Option<String>,
         #[serde(flatten)]
         pub fields: SharedFields,
     }
 
     /// One page of `GET /api/activities`.
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "BoardPage"))]
     pub struct Activities {
         pub activities: Vec<Activity>,
         /// Null on the last page.
@@ -68,6 +78,7 @@ wire! {
 
     /// A shared tag, and the number of listings that carry it.
     #[derive(PartialEq, Eq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "SharedTag"))]
     pub struct Tag {
         pub name: String,
         pub count: u64,

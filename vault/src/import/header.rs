@@ -16,6 +16,7 @@ const SEARCHED_ROWS: usize = 50;
 const SEARCHED_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Column {
     pub name: String,
     pub role: Role,
@@ -23,6 +24,7 @@ pub struct Column {
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub enum Role {
     Title,

@@ -37,11 +37,14 @@ const MAX_ROWS: usize = ACCOUNT_RECORDS as usize;
 
 /// The person's corrections to what was detected.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "ImportOptions"))]
 #[serde(default)]
 pub struct Options {
     /// Roles, by position in [`Import::columns`].
+    #[cfg_attr(feature = "typescript", ts(as = "Option<BTreeMap<usize, Role>>", optional))]
     pub mapping: BTreeMap<usize, Role>,
     /// A label such as `windows-1251`.
+    #[cfg_attr(feature = "typescript", ts(optional))]
     pub encoding: Option<String>,
 }
 

@@ -20,6 +20,7 @@ pub struct Policy {
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Assessment {
     /// An allowed password whose level is weak still needs the person's "use anyway".
     pub allowed: bool,
@@ -34,6 +35,7 @@ pub struct Assessment {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "CharacterClass"))]
 #[serde(rename_all = "lowercase")]
 pub enum Class {
     Upper,

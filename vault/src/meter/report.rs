@@ -8,7 +8,9 @@ use serde::Serialize;
 use super::strength::{Level, Strength};
 use crate::{Item, Kind, item};
 
+/// Its numbers, `checked` aside, are positions in the list that was checked.
 #[derive(Debug, Default, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Report {
     /// How many logins have a password.
     pub checked: usize,
@@ -19,6 +21,7 @@ pub struct Report {
 }
 
 #[derive(Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Weak {
     pub index: usize,
     pub bits: u32,

@@ -12,6 +12,7 @@ const COMMONEST: u64 = 10_000;
 const RANDOM_CHARACTER_BONUS: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub enum Level {
     Weak,

@@ -24,6 +24,17 @@ fn an_edit_keeps_earlier_passwords_and_unknown_fields() {
 }
 
 #[test]
+fn a_value_that_was_not_chosen_is_no_earlier_password_and_stays_masked() {
+    let login = crate::item(json!({ "kind": "login", "history": [
+        { "field": "totp", "value": "hush", "replaced_at": 2 },
+        { "password": "one", "replaced_at": 1 },
+    ] }));
+    assert_eq!(json!(item::history(&login)), json!([login["history"][1]]));
+    assert_eq!(json!(item::not_chosen(&login)), json!([login["history"][0]]));
+    assert!(!Value::from(item::masked(&login)).to_string().contains("hush"));
+}
+
+#[test]
 fn masking_hides_every_secret_and_search_finds_none() {
     let login = crate::item(json!({
         "kind": "login", "title": "Ferry", "password": "hush", "totp": "hush",

@@ -1,0 +1,276 @@
+// Written from Rust by `make types`. Do not edit.
+
+import type { Data, Json } from "../api.js";
+import type { CustomField } from "../vault/types.js";
+
+export type Assessment = {
+  /**
+   * An allowed password whose level is weak still needs the person's "use anyway".
+   */
+  allowed: boolean;
+  /**
+   * Why it is not allowed, in whole sentences.
+   */
+  refusal: string | null;
+  missing: Array<CharacterClass>;
+  level: Level;
+  /**
+   * From 0 to 100.
+   */
+  score: number;
+  bits: number;
+  advice: Array<string>;
+};
+
+export type CharacterClass = "upper" | "lower" | "digit" | "symbol";
+
+export type Column = { name: string; role: Role };
+
+/**
+ * An item with every field present and of the right type, whoever wrote it.
+ */
+export type Contents = {
+  /**
+   * For each of `urls`, where it may link to.
+   */
+  links: Array<string | null>;
+  /**
+   * Newest first.
+   */
+  history: Array<Earlier>;
+  notChosen: Array<NotChosen>;
+  title: string;
+  username: string;
+  password: string;
+  urls: Array<string>;
+  totp: string;
+  notes: string;
+  tags: Array<string>;
+  fields: CustomField[];
+  recipe: Recipe | null;
+};
+
+/**
+ * Degrees north and east.
+ */
+export type Coordinates = { lat: number; lng: number };
+
+export type Derived = {
+  password: string;
+  /**
+   * What to give gokey as `-r`.
+   */
+  gokeyRealm: string;
+};
+
+/**
+ * A password that an item had before.
+ */
+export type Earlier = {
+  /**
+   * For a login.
+   */
+  password?: string;
+  /**
+   * For a derived site, whose passwords are never stored.
+   */
+  recipe?: Recipe;
+  replaced_at: number;
+};
+
+/**
+ * The fields of a login, a note or a derived site that a person edits.
+ */
+export type Editable = {
+  title: string;
+  username: string;
+  password: string;
+  urls: Array<string>;
+  totp: string;
+  notes: string;
+  tags: Array<string>;
+  fields: CustomField[];
+  recipe: Recipe | null;
+};
+
+export type ExportFormat = "encrypted" | "json" | "bitwarden" | "csv";
+
+/**
+ * The two ways in which gokey has read a seed file. They give different passwords.
+ *
+ * The `Default` is how a file of unknown origin is read. A new seed follows [`Gokey::NEW_SEEDS`].
+ */
+export type Gokey = "0.1" | "0.2";
+
+export type GokeyFile = { file: Array<number>; passphrase: string };
+
+/**
+ * The person's corrections to what was detected.
+ */
+export type ImportOptions = {
+  /**
+   * Roles, by position in [`Import::columns`].
+   */
+  mapping?: { [key in number]: Role };
+  /**
+   * A label such as `windows-1251`.
+   */
+  encoding?: string;
+};
+
+export type Level = "weak" | "medium" | "strong" | "very strong";
+
+/**
+ * A value, other than a password, that lost when a conflict was settled.
+ */
+export type NotChosen = { field: string; value: Json; replaced_at: number };
+
+/**
+ * A password has at least one character of each class that is switched on.
+ */
+export type PasswordOptions = {
+  length: number;
+  lower: boolean;
+  upper: boolean;
+  digits: boolean;
+  symbols: boolean;
+};
+
+export type Preview = {
+  format: string;
+  /**
+   * Ready for `Account.putMany`.
+   */
+  items: Data[];
+  /**
+   * How many were left out because the account has them.
+   */
+  duplicates: number;
+  /**
+   * The first thousand of `problemCount` rows that were left out.
+   */
+  problems: Array<string>;
+  problemCount: number;
+  warnings: Array<string>;
+  encodingGuessed: boolean;
+  /**
+   * Empty for JSON.
+   */
+  columns: Array<Column>;
+};
+
+/**
+ * All that decides a password. It is stored as one field, so that a merge cannot mix two devices'
+ * recipes into a password that neither showed.
+ */
+export type Recipe = {
+  /**
+   * The seed's fingerprint.
+   */
+  seed: string;
+  realm: string;
+  version: number;
+  length: number;
+};
+
+/**
+ * Its numbers, `checked` aside, are positions in the list that was checked.
+ */
+export type Report = {
+  /**
+   * How many logins have a password.
+   */
+  checked: number;
+  /**
+   * The weakest first.
+   */
+  weak: Array<Weak>;
+  /**
+   * Groups of logins that share a password, the largest first.
+   */
+  reused: Array<Array<number>>;
+};
+
+/**
+ * What a column holds.
+ */
+export type Role =
+  | "title"
+  | "username"
+  | "password"
+  | "url"
+  | "totp"
+  | "notes"
+  | "tags"
+  | "folder"
+  | "type"
+  | "field"
+  | "fields"
+  | "flag"
+  | "detail"
+  | "skip";
+
+export type SeedBackup = {
+  /**
+   * The original file, unless the seed came raw.
+   */
+  gokey: GokeyFile | null;
+  /**
+   * Not encrypted.
+   */
+  raw: Array<number>;
+};
+
+/**
+ * Its numbers are positions in the list that was surveyed.
+ */
+export type SeedSurvey = {
+  seeds: Array<SurveyedSeed>;
+  /**
+   * The sites that are not on the default seed.
+   */
+  toMove: Array<number>;
+};
+
+/**
+ * What a list shows of an item.
+ */
+export type Summary = {
+  name: string;
+  detail: string;
+  tags: Array<string>;
+  /**
+   * An item matches a query when this includes all of its `searchTerms`. It starts with the name.
+   */
+  searched: string;
+};
+
+export type SurveyedSeed = {
+  index: number;
+  name: string;
+  fingerprint: string;
+  /**
+   * Null for a seed that came raw.
+   */
+  gokey: Gokey | null;
+  isDefault: boolean;
+  needsBackup: boolean;
+  /**
+   * A site has a current or earlier password from it.
+   */
+  inUse: boolean;
+};
+
+/**
+ * The code for one period.
+ */
+export type TotpCode = {
+  digits: string;
+  /**
+   * Seconds until the next code, from `period` down to 1.
+   */
+  remaining: number;
+  period: number;
+};
+
+export type Weak = { index: number; bits: number };

@@ -1,0 +1,115 @@
+//! What the vault's WASM modules answer with, where the vault has no such type of its own.
+//! `make types` turns these, the vault's and the wire's into TypeScript.
+
+use rimfrost_vault::derived::Recipe;
+use rimfrost_vault::item::{Earlier, NotChosen};
+use rimfrost_vault::{Item, seed::Gokey};
+
+macro_rules! answers {
+    ($($item:item)*) => {$(
+        #[derive(serde::Serialize)]
+        #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+        #[serde(rename_all = "camelCase")]
+        $item
+    )*};
+}
+
+answers! {
+    /// What a list shows of an item.
+    pub struct Summary<'a> {
+        pub name: &'a str,
+        pub detail: String,
+        pub tags: Vec<&'a str>,
+        /// An item matches a query when this includes all of its `searchTerms`. It starts with the name.
+        pub searched: String,
+    }
+
+    /// The fields of a login, a note or a derived site that a person edits.
+    pub struct Editable<'a> {
+        pub title: &'a str,
+        pub username: &'a str,
+        pub password: &'a str,
+        pub urls: Vec<&'a str>,
+        pub totp: &'a str,
+        pub notes: &'a str,
+        pub tags: Vec<&'a str>,
+        #[cfg_attr(feature = "typescript", ts(type = "CustomField[]"))]
+        pub fields: Vec<Item>,
+        pub recipe: Option<Recipe>,
+    }
+
+    /// An item with every field present and of the right type, whoever wrote it.
+    pub struct Contents<'a> {
+        #[serde(flatten)]
+        pub editable: Editable<'a>,
+        /// For each of `urls`, where it may link to.
+        pub links: Vec<Option<String>>,
+        /// Newest first.
+        pub history: Vec<Earlier>,
+        pub not_chosen: Vec<NotChosen>,
+    }
+
+    pub struct Derived<'a> {
+        pub password: &'a str,
+        /// What to give gokey as `-r`.
+        pub gokey_realm: String,
+    }
+
+    pub struct SeedBackup<'a> {
+        /// The original file, unless the seed came raw.
+        pub gokey: Option<GokeyFile<'a>>,
+        /// Not encrypted.
+        pub raw: &'a [u8],
+    }
+
+    pub struct GokeyFile<'a> {
+        pub file: &'a [u8],
+        pub passphrase: &'a str,
+    }
+
+    /// Its numbers are positions in the list that was surveyed.
+    pub struct SeedSurvey<'a> {
+        pub seeds: Vec<SurveyedSeed<'a>>,
+        /// The sites that are not on the default seed.
+        pub to_move: Vec<usize>,
+    }
+
+    pub struct SurveyedSeed<'a> {
+        pub index: usize,
+        pub name: &'a str,
+        pub fingerprint: &'a str,
+        /// Null for a seed that came raw.
+        pub gokey: Option<Gokey>,
+        pub is_default: bool,
+        pub needs_backup: bool,
+        /// A site has a current or earlier password from it.
+        pub in_use: bool,
+    }
+}
+
+#[cfg(feature = "transfer")]
+answers! {
+    pub struct Preview {
+        pub format: String,
+        /// Ready for `Account.putMany`.
+        #[cfg_attr(feature = "typescript", ts(type = "Data[]"))]
+        pub items: Vec<Item>,
+        /// How many were left out because the account has them.
+        pub duplicates: usize,
+        /// The first thousand of `problemCount` rows that were left out.
+        pub problems: Vec<String>,
+        pub problem_count: usize,
+        pub warnings: Vec<String>,
+        pub encoding_guessed: bool,
+        /// Empty for JSON.
+        pub columns: Vec<rimfrost_vault::import::Column>,
+    }
+
+    #[derive(serde::Deserialize)]
+    pub enum ExportFormat {
+        Encrypted,
+        Json,
+        Bitwarden,
+        Csv,
+    }
+}
