@@ -39,6 +39,7 @@ export function accountOf(session: Session, place: Place): Account {
     update: async <D>(seen: Item<D>, data: D) =>
       existing(parseItems<D>(await call("update", json(seen), json(data)))[0]),
     resolve: async (seen, field, value) => call("resolve", json(seen), field, json(value)),
+    reopen: async (seen, field) => call("reopen", json(seen), field),
     trash: (id) => call("trash", id),
     restore: (id) => call("restore", id),
     delete: (id) => call("delete", id),
@@ -52,9 +53,12 @@ export function accountOf(session: Session, place: Place): Account {
 
     onStatus: (listener) => session.statuses.add(listener),
     sync: () => call("sync"),
+    unsent: () => parse(call("unsent")),
+    discard: async (ids) => call("discard", json(ids)),
     dismissNotices: () => call("dismissNotices"),
     signInAgain: proving("signInAgain"),
-    repair: (rotation) => call("repair", json(rotation)),
+    doubts: () => parse(call("doubts")),
+    repair: (rotation, agreed) => call("repair", json(rotation), agreed?.recordsAltered ?? true),
 
     checkPassword: (password) => proving("checkPassword")({ password }),
     changePassword: proving("changePassword"),

@@ -1,6 +1,7 @@
 // The package's public interface. Every promise rejects with a `RimfrostError`.
 
 import type {
+  About,
   AccountEvent,
   AccountInfo,
   BoardPage,
@@ -44,8 +45,12 @@ export interface Status {
   readonly resealing: number;
   /** The ids of records that hold nonsense. They are set aside; `delete` removes one. */
   readonly unreadable: string[];
-  /** The same on all devices that have seen the same history. */
+  /** The same on all devices with the same key, history and items. Empty before the first sync. */
   readonly fingerprint: string;
+  /** Until a sync makes this true, `list` may lack items. Never show or export it as whole. */
+  readonly complete: boolean;
+  /** The ids of the items, outside the trash, that wait for `resolve`. */
+  readonly conflicts: string[];
   readonly alarm?: Alarm;
   /** Why the last sync stopped short, other than the network: a full account or disk, say. */
   readonly problem?: { readonly code: ErrorCode; readonly message: string };
@@ -54,10 +59,26 @@ export interface Status {
 
 /** The server's copy failed verification. The local copy is as it was, and edits wait. */
 export interface Alarm {
-  readonly kind: "rolled_back" | "forked" | "records_altered" | "head_unreadable" | "malformed";
+  readonly kind:
+    | "rolled_back"
+    | "forked"
+    | "records_altered"
+    | "head_unreadable"
+    | "malformed"
+    | "change_dropped";
   readonly message: string;
   /** Whether `repair` needs the password and a new recovery code. */
   readonly needsRotation: boolean;
+}
+
+/** What a repair would take on the server's word. */
+export interface Doubts {
+  /** The records are not those that the head vouches for. Any may be an old one put back. */
+  readonly recordsAltered: boolean;
+  /** This device has a whole copy, whose newer items win. Without one, nothing is put back. */
+  readonly hasCopy: boolean;
+  /** How many fewer commits the server has than this device has seen. */
+  readonly commitsLost: number;
 }
 
 /** Something to tell the person. The two `…_undone` kinds stay until the change is made again. */
@@ -78,6 +99,8 @@ export interface Profile {
   readonly handle: string;
   /** The password's cost. */
   readonly cost: Cost;
+  /** Edits that only this copy has. Absent where an earlier version wrote it last. */
+  readonly waiting?: number;
 }
 
 export interface Options {
@@ -115,6 +138,9 @@ export interface Recover extends Device {
 
 /** A device's way to its accounts on one server. */
 export interface Client {
+  /** What the server is, and what it can do. It reads whatever a newer server says. */
+  about(): Promise<About>;
+  /** Part of `about`. It rejects with `update_needed` where that has `signups: null`. */
   serverInfo(): Promise<ServerInfo>;
   /** The accounts stored on this device, most recently used first. */
   profiles(): Promise<Profile[]>;
@@ -142,7 +168,7 @@ export interface Account {
   /** On a shared computer and in Node, where edits that wait end with the page or the process. */
   readonly inMemory: boolean;
 
-  /** Items in no particular order, those in the trash included. */
+  /** Items in no particular order, those in the trash included. See `Status.complete`. */
   list<D = Data>(kind?: string): Promise<Item<D>[]>;
   get<D = Data>(id: string): Promise<Item<D> | undefined>;
   /** Adds an item. */
@@ -151,8 +177,10 @@ export interface Account {
   putMany(data: object[]): Promise<string[]>;
   /** Saves an edit of `seen`. What arrived since is merged, never overwritten. */
   update<D extends object>(seen: Item<D>, data: D): Promise<Item<D>>;
-  /** Settles the conflict that `seen` shows in a field. */
+  /** Settles the conflict that `seen` shows in a field. A vault item's other values go to `history`. */
   resolve(seen: Item<unknown>, field: string, value: Json): Promise<void>;
+  /** Undoes a `resolve`, given the same `seen` and `field`. */
+  reopen(seen: Item<unknown>, field: string): Promise<void>;
   trash(id: string): Promise<void>;
   restore(id: string): Promise<void>;
   /** Deletes for good. */
@@ -168,13 +196,22 @@ export interface Account {
   onStatus(listener: (status: Status) => void): () => void;
   /** Pulls and pushes now, and resolves when nothing waits. */
   sync(): Promise<void>;
+  /** The ids of the items with an edit, or a deletion, that the server does not have. */
+  unsent(): Promise<string[]>;
+  /** Gives those edits up. Each item goes back to what the server last had, or is gone. */
+  discard(ids: string[]): Promise<void>;
   dismissNotices(): Promise<void>;
   /** Starts a new session after `signed_out`, with the password that the server now has. */
   signInAgain(proof: Proof): Promise<void>;
-  /** Merges this device's data back into a restored server. See `Alarm.needsRotation`. */
-  repair(rotation?: Proof & { recoveryCode: string }): Promise<void>;
+  /** What a repair could not check, to ask the person about. It changes nothing. */
+  doubts(): Promise<Doubts>;
+  /**
+   * Merges this device's data back into a restored server. See `Alarm.needsRotation`. Given the
+   * doubts that the person `agreed` to, it takes altered records only if those said so.
+   */
+  repair(rotation?: Proof & { recoveryCode: string }, agreed?: Doubts): Promise<void>;
 
-  /** Checks the password on this device, before a plain export, say. */
+  /** Checks the password on this device, before an export, say. */
   checkPassword(password: string): Promise<void>;
   changePassword(request: Proof & { newPassword: string; cost?: Cost }): Promise<void>;
   changeRecoveryCode(request: Proof & { recoveryCode: string }): Promise<void>;
@@ -231,6 +268,7 @@ export type ErrorCode =
   | "unsettled"
   | "server_misbehaved"
   | "rotation_needed"
+  | "update_needed"
   | "other_key"
   | "refused"
   | "internal";

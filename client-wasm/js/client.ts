@@ -8,7 +8,7 @@ import { indexedDbStore } from "./store/indexed-db.js";
 import { memoryStore } from "./store/memory.js";
 import type { Place } from "./store/store.js";
 import { tellTabs } from "./tabs.js";
-import type { ServerInfo } from "./wire.js";
+import type { About, ServerInfo } from "./wire.js";
 import type { Setup, WayIn } from "./workers/engine.worker.js";
 
 /** A browser keeps its accounts in IndexedDB. Node keeps them in memory, so sync before exit. */
@@ -17,9 +17,10 @@ export function connect(options: Options): Client {
   const channelOf = (account: string): string => `rimfrost ${server.href} ${account}`;
   const stores = {
     memory: memoryStore(),
-    device: indexedDbStore(`rimfrost ${server.href}`, (account) =>
-      tellTabs(channelOf(account), { type: "stored" }),
-    ),
+    device: indexedDbStore(`rimfrost ${server.href}`, {
+      onWrite: (account) => tellTabs(channelOf(account), { type: "stored" }),
+      onLoss: () => sessions.forEach((session) => session.storeWasLost()),
+    }),
   };
   const places: Place[] = globalThis.indexedDB ? ["memory", "device"] : ["memory"];
   const sessions = new Set<Session>();
@@ -95,6 +96,7 @@ export function connect(options: Options): Client {
   return {
     serverInfo: async () =>
       JSON.parse(await ask((remote) => remote.serverInfo(setup("memory")))) as ServerInfo,
+    about: async () => JSON.parse(await ask((remote) => remote.about(setup("memory")))) as About,
     async profiles() {
       const all = (await Promise.all(places.map(profilesIn))).flat();
       return all.filter((one) => one === all.find(({ accountId }) => accountId === one.accountId));

@@ -4,7 +4,7 @@ import { type Failure, RimfrostError, toFailure } from "./error.js";
 
 /** One end of a worker's channel, in a browser or in Node. */
 export interface Port {
-  post(message: unknown): void;
+  post(message: unknown, handOver?: MessagePort[]): void;
   listen(onMessage: (message: unknown) => void, onCrash: () => void): void;
 }
 
@@ -31,6 +31,14 @@ interface OpenCall {
   reject(error: RimfrostError): void;
 }
 
+/** One end of a `MessageChannel`. It cannot tell that the other end has crashed. */
+export function portOf(end: MessagePort): Port {
+  return {
+    post: (message) => end.postMessage(message),
+    listen: (onMessage) => void (end.onmessage = (event) => onMessage(event.data)),
+  };
+}
+
 /** Serves `local` on a port, and returns the other side's methods. */
 export function link<Methods>(port: Port, local: object = {}): Link<Methods> {
   const open = new Map<number, OpenCall>();
@@ -40,7 +48,10 @@ export function link<Methods>(port: Port, local: object = {}): Link<Methods> {
   function call(method: string, args: unknown[]): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (closed) throw closed;
-      port.post({ id: ++lastId, method, args });
+      port.post(
+        { id: ++lastId, method, args },
+        args.filter((arg) => arg instanceof MessagePort),
+      );
       open.set(lastId, { resolve, reject });
     });
   }

@@ -2,6 +2,7 @@ import type * as wasm from "../generated/engine.js";
 import type { Changes, Profile, Status } from "./api.js";
 import type { Engine } from "./engine.js";
 import { lockedError, RimfrostError } from "./error.js";
+import { evictedError, Evictions } from "./eviction.js";
 import { parseItems } from "./items.js";
 import { joinTabs, type LinkStatus, stayAlone, type TabMessage, type Tabs } from "./tabs.js";
 import type { AccountCall, News } from "./workers/engine.worker.js";
@@ -19,12 +20,16 @@ export class Session {
   #leading = false;
   #ending: Promise<void> | undefined;
   readonly #tabs: Tabs;
+  readonly #evictions = new Evictions(async () => {
+    // Else a sign-out that is under way would be undone.
+    if (!this.#ending) await this.engine.remote.call("storeAgain", []);
+  });
 
   /** `channel` names the tabs that share this account's store, if others can. */
   constructor(
     private readonly engine: Engine,
     first: News,
-    channel: string | undefined,
+    private readonly channel: string | undefined,
   ) {
     this.profile = first.profile;
     this.status = this.#ownStatus = first.status;
@@ -35,6 +40,7 @@ export class Session {
     };
     this.#tabs = channel ? joinTabs(channel, handlers) : stayAlone(handlers);
     globalThis.addEventListener?.("online", this.#reconnect);
+    globalThis.addEventListener?.("pagehide", this.#putAway);
     // Another tab may have written while this one was unlocking.
     if (channel) this.#hear({ type: "stored" });
   }
@@ -43,11 +49,18 @@ export class Session {
     name: Name,
     ...args: Parameters<wasm.Account[Name]>
   ): ReturnType<wasm.Account[Name]> {
-    const result = this.engine.remote.call(name, args);
-    result.catch((error) => {
-      if (error instanceof RimfrostError && error.code === "locked") void this.end();
-    });
-    return result as ReturnType<wasm.Account[Name]>;
+    const wasEvicted = this.#evictions.watch();
+    return this.engine.remote.call(name, args).catch((error: unknown) => {
+      if (error instanceof RimfrostError && error.code === "locked") {
+        if (wasEvicted() && !this.#ending) throw evictedError();
+        void this.end();
+      }
+      throw error;
+    }) as ReturnType<wasm.Account[Name]>;
+  }
+
+  storeWasLost(): void {
+    if (this.channel) this.#evictions.mend();
   }
 
   /** Ends the session in every tab. `last` runs here once the listeners have had their turn. */
@@ -70,6 +83,7 @@ export class Session {
 
   close(): void {
     globalThis.removeEventListener?.("online", this.#reconnect);
+    globalThis.removeEventListener?.("pagehide", this.#putAway);
     this.#tabs.leave();
     this.engine.end();
   }
@@ -78,10 +92,20 @@ export class Session {
     if (this.#leading) this.call("sync").catch(() => {});
   };
 
+  /** A page in the back-forward cache would come back unlocked, for whoever presses Back. */
+  readonly #putAway = ({ persisted }: PageTransitionEvent): void => {
+    if (persisted) void this.end();
+  };
+
   async #lead(): Promise<void> {
     this.#leading = true;
     this.#leadersLink = undefined;
-    await this.call("keepSynced").catch(() => {});
+    let wasEvicted;
+    do {
+      await this.#evictions.mended();
+      wasEvicted = this.#evictions.watch();
+      await this.call("keepSynced").catch(() => {});
+    } while (wasEvicted());
     await this.end();
   }
 

@@ -68,6 +68,10 @@ impl Account {
             .await?)
     }
 
+    pub async fn reopen(&self, seen: String, field: String) -> Result {
+        Ok(self.account.reopen(&json::parse(&seen, "item")?, &field).await?)
+    }
+
     pub async fn trash(&self, id: String) -> Result {
         Ok(self.account.trash(json::id(&id)?).await?)
     }
@@ -131,11 +135,35 @@ impl Account {
         Ok(self.account.dismiss_notices().await?)
     }
 
-    pub async fn repair(&self, rotation: Option<String>) -> Result {
-        let Some(rotation) = rotation else { return Ok(self.account.repair(None).await?) };
-        let (request, password) = Request::parse(&rotation)?;
-        let code = request.recovery_code.parse()?;
-        Ok(self.account.repair(Some((request.credentials(&password), &code))).await?)
+    pub async fn unsent(&self) -> String {
+        json::text(&self.account.unsent().await)
+    }
+
+    pub async fn discard(&self, ids: String) -> Result {
+        Ok(self.account.discard(&json::parse::<Vec<_>>(&ids, "id")?).await?)
+    }
+
+    #[wasm_bindgen(js_name = storeAgain)]
+    pub async fn store_again(&self) -> Result {
+        Ok(self.account.store_again().await?)
+    }
+
+    pub async fn doubts(&self) -> Result<String> {
+        Ok(json::doubts(self.account.doubts().await?).to_string())
+    }
+
+    pub async fn repair(&self, rotation: Option<String>, takes_altered: bool) -> Result {
+        let request = rotation.as_deref().map(Request::parse).transpose()?;
+        let code =
+            request.as_ref().map(|(request, _)| request.recovery_code.parse()).transpose()?;
+        let credentials = request.as_ref().map(|(request, password)| request.credentials(password));
+        let rotation = credentials.zip(code.as_ref());
+        if takes_altered {
+            return Ok(self.account.repair(rotation).await?);
+        }
+        let mut agreed = self.account.doubts().await?;
+        agreed.records_altered = false;
+        Ok(self.account.repair_within(agreed, rotation).await?)
     }
 }
 

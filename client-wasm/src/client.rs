@@ -53,6 +53,10 @@ impl Client {
         Ok(json::text(&self.0.server_info().await?))
     }
 
+    pub async fn about(&self) -> Result<String> {
+        Ok(json::text(&self.0.about().await?))
+    }
+
     pub async fn profiles(&self) -> Result<String> {
         Ok(Value::from_iter(self.0.profiles().await?.iter().map(json::profile)).to_string())
     }

@@ -1,7 +1,7 @@
 //! The engine's values and errors, in the shapes of `js/api.ts`.
 
 use js_sys::{Object, Reflect};
-use rimfrost_client::{Error, Profile, RecordId, Status};
+use rimfrost_client::{Doubts, Error, Profile, RecordId, Status};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -65,11 +65,23 @@ impl Rows {
 }
 
 pub fn profile(profile: &Profile) -> Value {
-    json!({
+    let mut object = json!({
         "accountId": profile.account_id,
         "email": profile.email,
         "handle": profile.handle,
         "cost": profile.cost,
+    });
+    if let Some(waiting) = profile.waiting {
+        object["waiting"] = waiting.into();
+    }
+    object
+}
+
+pub fn doubts(doubts: Doubts) -> Value {
+    json!({
+        "recordsAltered": doubts.records_altered,
+        "hasCopy": doubts.has_copy,
+        "commitsLost": doubts.commits_lost,
     })
 }
 
@@ -84,6 +96,8 @@ pub fn status(status: &Status) -> Value {
         "resealing": status.resealing,
         "unreadable": status.unreadable,
         "fingerprint": status.fingerprint,
+        "complete": status.complete,
+        "conflicts": status.conflicts,
         "notices": Value::from_iter(notices),
     });
     if let Some(alarm) = status.alarm {

@@ -1,5 +1,6 @@
 // Playwright drives only its own build of Firefox, so the system's is driven over WebDriver BiDi.
 
+import { writeFileSync } from "node:fs";
 import { launch, type Page } from "puppeteer-core";
 import { activity, expect, findProgram, newMember, test } from "./harness/index.ts";
 
@@ -10,6 +11,26 @@ const type = async (page: Page, name: string, text: string) =>
 
 async function expectText(page: Page, text: string): Promise<void> {
   await expect.poll(() => page.evaluate(() => document.body.innerText)).toContain(text);
+}
+
+/** Playwright saves only the pages that it drives. */
+async function savePage(page: Page): Promise<void> {
+  const [html, picture] = [test.info().outputPath("page.html"), test.info().outputPath("page.png")];
+  writeFileSync(html, `<!-- ${page.url()} -->\n${await page.content()}`);
+  await test.info().attach("page", { path: html });
+  writeFileSync(picture, await page.screenshot());
+  await test.info().attach("screenshot", { path: picture });
+}
+
+/** Runs in the page, and lists on its root the workers that the page itself starts. */
+function noteWorkers(): void {
+  globalThis.Worker = class extends Worker {
+    constructor(url: string | URL, options?: WorkerOptions) {
+      super(url, options);
+      const { dataset } = document.documentElement;
+      dataset.workers = `${dataset.workers ?? ""} ${url}`;
+    }
+  };
 }
 
 test("Firefox signs up, shares, reads the board and unlocks offline", async ({
@@ -25,8 +46,9 @@ test("Firefox signs up, shares, reads the board and unlocks offline", async ({
     executablePath: findProgram("firefox-esr", "firefox"),
     timeout: 120_000,
   });
+  const page = await browser.newPage();
   try {
-    const page = await browser.newPage();
+    await page.evaluateOnNewDocument(noteWorkers);
     const faults: unknown[] = [];
     page.on("pageerror", (error) => faults.push(error));
     page.setDefaultTimeout(150_000);
@@ -44,6 +66,9 @@ test("Firefox signs up, shares, reads the board and unlocks offline", async ({
     await click(page, "Create account");
 
     await click(page, "New activity");
+    // Firefox can hang for good where a worker starts another, so the page starts all three.
+    const workers = await page.evaluate(() => document.documentElement.dataset.workers);
+    expect(workers?.match(/kdf\.worker/g)).toHaveLength(3);
     await type(page, "title", "Tracks in the snow");
     await page.locator(".audiences label:nth-child(2)").click();
     await click(page, "Save");
@@ -65,6 +90,9 @@ test("Firefox signs up, shares, reads the board and unlocks offline", async ({
     await expectText(page, "Tracks in the snow");
     await expectText(page, "Offline");
     expect(faults).toEqual([]);
+  } catch (failure) {
+    await savePage(page).catch(() => undefined);
+    throw failure;
   } finally {
     await browser.close();
   }

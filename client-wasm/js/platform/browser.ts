@@ -29,8 +29,8 @@ export class Worker implements Port {
     this.#worker = new globalThis.Worker(trusted(url), options);
   }
 
-  post(message: unknown): void {
-    this.#worker.postMessage(message);
+  post(message: unknown, handOver: MessagePort[] = []): void {
+    this.#worker.postMessage(message, handOver);
   }
 
   listen(onMessage: (message: unknown) => void, onCrash: () => void): void {
@@ -45,7 +45,7 @@ export class Worker implements Port {
 
 /** Inside a worker, the way to whoever started it. Listen before the first `await`. */
 export const parent: Port = {
-  post: (message) => self.postMessage(message),
+  post: (message, transfer) => self.postMessage(message, { transfer }),
   listen: (onMessage) => self.addEventListener("message", (event) => onMessage(event.data)),
 };
 

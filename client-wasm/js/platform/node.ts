@@ -1,7 +1,7 @@
 // Workers and WASM in Node: the twin of browser.ts.
 
 import { readFile } from "node:fs/promises";
-import { parentPort, Worker as Thread } from "node:worker_threads";
+import { type MessagePort as NodePort, parentPort, Worker as Thread } from "node:worker_threads";
 
 import type { Port } from "../rpc.js";
 
@@ -13,8 +13,8 @@ export class Worker implements Port {
     this.#thread = new Thread(url, { execArgv: [] });
   }
 
-  post(message: unknown): void {
-    this.#thread.postMessage(message);
+  post(message: unknown, handOver?: unknown[]): void {
+    this.#thread.postMessage(message, handOver as NodePort[]);
   }
 
   listen(onMessage: (message: unknown) => void, onCrash: () => void): void {
@@ -27,7 +27,7 @@ export class Worker implements Port {
 }
 
 export const parent: Port = {
-  post: (message) => parentPort?.postMessage(message),
+  post: (message, handOver?: unknown[]) => parentPort?.postMessage(message, handOver as NodePort[]),
   listen: (onMessage) => void parentPort?.on("message", onMessage),
 };
 

@@ -1,13 +1,15 @@
-import { type DBSchema, type IDBPDatabase, openDB } from "idb";
+import { type DBSchema, type IDBPDatabase, type IDBPObjectStore, openDB } from "idb";
 
 import { RimfrostError } from "../error.js";
+import { join, type PieceKey, PIECES_PER_READ, piecesAfter, split } from "./pieces.js";
 import type { Entry, Store } from "./store.js";
 
-const VERSION = 1;
+/** Version 2 stores entries in pieces, which the code of version 1 would take for damage. */
+const VERSION = 2;
 
 interface Schema extends DBSchema {
   accounts: { key: string; value: { revision: number; profile: Uint8Array } };
-  entries: { key: [account: string, revision: number]; value: Entry };
+  entries: { key: PieceKey; value: Entry };
   sessions: { key: string; value: Uint8Array };
 }
 
@@ -16,24 +18,36 @@ type Database = IDBPDatabase<Schema>;
 /** Browsers flush lazily by default, and "saved" has to outlast a power cut. */
 const DURABLE = { durability: "strict" } as const;
 
-/** `onWrite` is told of each account that changes, so that other tabs can follow. */
-export function indexedDbStore(name: string, onWrite: (account: string) => void): Store {
+export interface Watcher {
+  /** An account has changed, so other tabs should follow. */
+  onWrite(account: string): void;
+  /** The browser may have erased the whole database. Signing out never does that. */
+  onLoss(): void;
+}
+
+export function indexedDbStore(name: string, { onWrite, onLoss }: Watcher): Store {
   let connection: Promise<Database> | undefined;
 
   function open(): Promise<Database> {
     const forget = (): void => (connection = undefined);
     connection ??= openDB<Schema>(name, VERSION, {
-      upgrade(db) {
+      upgrade(db, from) {
+        if (from > 0) return;
+        onLoss();
         db.createObjectStore("accounts");
         db.createObjectStore("entries");
         db.createObjectStore("sessions");
       },
       // A newer version, or clearing the site's data, waits for this connection to close.
-      blocking(_current, _wanted, event) {
+      blocking(_current, wanted, event) {
         (event.target as IDBDatabase).close();
         forget();
+        if (wanted === null) onLoss();
       },
-      terminated: forget,
+      terminated() {
+        forget();
+        onLoss();
+      },
     });
     connection.catch(forget);
     return connection;
@@ -65,12 +79,12 @@ export function indexedDbStore(name: string, onWrite: (account: string) => void)
     read: (account, after) =>
       using(async (db) => {
         const tx = db.transaction(["accounts", "entries"]);
-        const [row, entries] = await Promise.all([
+        const [row, pieces] = await Promise.all([
           tx.objectStore("accounts").get(account),
-          tx.objectStore("entries").getAll(entriesAfter(account, after)),
+          getInBatches(tx.objectStore("entries"), piecesAfter(account, after)),
           tx.done,
         ]);
-        return row && { ...row, entries };
+        return row && { ...row, entries: join(pieces) };
       }),
 
     write: (account, expected, revision, profile, entry, replaces) =>
@@ -81,8 +95,10 @@ export function indexedDbStore(name: string, onWrite: (account: string) => void)
           const before = await accounts.get(account);
           profile ??= before?.profile;
           if (before?.revision !== expected || !profile) return false;
-          if (replaces) await entries.delete(entriesAfter(account, 0));
-          if (entry) await entries.put({ revision, sealed: entry }, [account, revision]);
+          if (replaces) await entries.delete(piecesAfter(account, 0));
+          for (const [key, piece] of entry ? split(account, { revision, sealed: entry }) : []) {
+            await entries.put(piece, key);
+          }
           await accounts.put({ revision, profile }, account);
           return true;
         };
@@ -101,7 +117,7 @@ export function indexedDbStore(name: string, onWrite: (account: string) => void)
         const tx = db.transaction(["accounts", "entries", "sessions"], "readwrite", DURABLE);
         await Promise.all([
           tx.objectStore("accounts").delete(account),
-          tx.objectStore("entries").delete(entriesAfter(account, 0)),
+          tx.objectStore("entries").delete(piecesAfter(account, 0)),
           tx.objectStore("sessions").delete(account),
           tx.done,
         ]);
@@ -114,8 +130,16 @@ export function indexedDbStore(name: string, onWrite: (account: string) => void)
   };
 }
 
-function entriesAfter(account: string, revision: number): IDBKeyRange {
-  return IDBKeyRange.bound([account, revision], [account, Infinity], true);
+async function getInBatches(
+  store: IDBPObjectStore<Schema, ("accounts" | "entries")[], "entries">,
+  range: IDBKeyRange,
+): Promise<Entry[]> {
+  const keys = await store.getAllKeys(range);
+  const batches: Promise<Entry[]>[] = [];
+  for (let at = 0; at < keys.length; at += PIECES_PER_READ) {
+    batches.push(store.getAll(IDBKeyRange.bound(keys[at], range.upper), PIECES_PER_READ));
+  }
+  return (await Promise.all(batches)).flat();
 }
 
 function abort(transaction: { abort(): void }): void {

@@ -29,6 +29,8 @@ export interface News {
 export interface PageMethods {
   store(place: Place, method: keyof Store, args: unknown[]): Promise<unknown>;
   news(news: News): void;
+  startKdf(id: number, port: MessagePort): Promise<never>;
+  endKdf(id: number): void;
 }
 
 export type WayIn = "signUp" | "signIn" | "unlock" | "recover";
@@ -36,7 +38,6 @@ export type AccountCall = Exclude<keyof engine.Account, symbol | "free" | "news"
 
 const wasm = readWasm(new URL("../../generated/engine_bg.wasm", import.meta.url));
 const ready = init({ module_or_path: wasm }).catch(didNotLoad);
-const pool = new KdfPool();
 let account: engine.Account;
 /** Reports go out one at a time, so that the page never sees an older one last. */
 let reporting: Promise<void> = Promise.resolve();
@@ -44,6 +45,7 @@ let reportIsDue = false;
 
 const methods = {
   serverInfo: async (setup: Setup): Promise<string> => (await client(setup)).serverInfo(),
+  about: async (setup: Setup): Promise<string> => (await client(setup)).about(),
   profiles: async (setup: Setup): Promise<string> => (await client(setup)).profiles(),
   forget: async (setup: Setup, id: string): Promise<boolean> => (await client(setup)).signOut(id),
   newRecoveryCode: (): Promise<string> => ready.then(engine.newRecoveryCode),
@@ -74,6 +76,7 @@ const methods = {
 export type EngineMethods = typeof methods;
 
 const page = link<PageMethods>(parent, methods).remote;
+const pool = new KdfPool(page);
 
 async function client({ server, place, cookies }: Setup): Promise<engine.Client> {
   await ready;

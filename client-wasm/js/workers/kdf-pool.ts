@@ -1,7 +1,6 @@
-import { Worker } from "#platform";
-
-import { link, type Remote } from "../rpc.js";
+import { link, portOf, type Remote } from "../rpc.js";
 import type { Cost } from "../wire.js";
+import type { PageMethods } from "./engine.worker.js";
 import type { KdfMethods } from "./kdf.worker.js";
 
 /** How long memory is held for someone who began to type and went away. */
@@ -10,20 +9,23 @@ const PATIENCE_MS = 3 * 60_000;
 const RELEASE_MS = 300;
 
 interface Runner {
-  worker: Worker;
   remote: Remote<KdfMethods>;
+  end(): Promise<void>;
 }
 
-/** Starts the throwaway workers, ahead of time where it can. */
+/** Has the throwaway workers started, ahead of time where it can. */
 export class KdfPool {
   #spare: Runner[] = [];
   #expiry: ReturnType<typeof setTimeout> | undefined;
   /** The engine takes every failure for a lack of memory. This is the last that was not. */
   crash: unknown;
+  #started = 0;
+
+  constructor(private readonly page: Remote<PageMethods>) {}
 
   prepare(count: number, cost: Cost): void {
     while (this.#spare.length < count) {
-      const runner = start();
+      const runner = this.#start();
       // Whatever goes wrong here goes wrong again in `stretch`, which reports it.
       runner.remote.prepare(cost).catch(() => {});
       this.#spare.push(runner);
@@ -33,11 +35,11 @@ export class KdfPool {
   }
 
   async stretch(secret: Uint8Array, salt: Uint8Array, cost: Cost): Promise<Uint8Array | undefined> {
-    const { worker, remote } = this.#spare.shift() ?? start();
+    const { remote, end } = this.#spare.shift() ?? this.#start();
     this.crash = undefined;
     const key = await remote.run(secret, salt, cost).catch((error) => void (this.crash = error));
     secret.fill(0);
-    worker.terminate();
+    await end();
     if (!key) {
       this.release();
       await new Promise((resolve) => setTimeout(resolve, RELEASE_MS));
@@ -47,11 +49,14 @@ export class KdfPool {
 
   release(): void {
     clearTimeout(this.#expiry);
-    for (const { worker } of this.#spare.splice(0)) worker.terminate();
+    for (const { end } of this.#spare.splice(0)) void end();
   }
-}
 
-function start(): Runner {
-  const worker = new Worker(new URL("./kdf.worker.js", import.meta.url), { type: "module" });
-  return { worker, remote: link<KdfMethods>(worker).remote };
+  #start(): Runner {
+    const id = ++this.#started;
+    const { port1: own, port2: theirs } = new MessageChannel();
+    const { remote, close } = link<KdfMethods>(portOf(own));
+    this.page.startKdf(id, theirs).catch(close);
+    return { remote, end: () => this.page.endKdf(id).finally(() => own.close()) };
+  }
 }

@@ -1,10 +1,10 @@
-// Runs one key derivation, and is then ended by the engine's worker.
+// Runs one key derivation, and is then ended.
 
 import { parent, readWasm } from "#platform";
 
 import init, { Kdf } from "../../generated/kdf.js";
 import { didNotLoad } from "../error.js";
-import { link } from "../rpc.js";
+import { link, portOf } from "../rpc.js";
 import type { Cost } from "../wire.js";
 
 const wasm = readWasm(new URL("../../generated/kdf_bg.wasm", import.meta.url));
@@ -22,5 +22,11 @@ const methods = {
 };
 
 export type KdfMethods = typeof methods;
+export type KdfStarter = typeof starter;
 
-link(parent, methods);
+const starter = {
+  /** Answers the engine on `port`. The call stays open, so that the page hears of a crash. */
+  serve: (port: MessagePort) => new Promise<never>(() => link(portOf(port), methods)),
+};
+
+link(parent, starter);
