@@ -7,6 +7,7 @@ import {
   audience,
   button,
   expect,
+  expectAccessible,
   expectSynced,
   field,
   go,
@@ -202,9 +203,12 @@ test("search, tags and paging, with nothing typed reaching the server", async ({
     await field(page, "Search my list").fill("");
     await button(page, "food").click();
     await expect(rows(page)).toHaveText([/Café crawl/, /Picnic/]);
+    await button(page, "Export to a calendar").click();
+    await field(page, "Account password").fill(member.password);
+    await expectAccessible(page);
     const [file] = await Promise.all([
       page.waitForEvent("download"),
-      button(page, "Export to a calendar").click(),
+      button(page, "Export").click(),
     ]);
     expect(readFileSync(await file.path(), "utf8").match(/BEGIN:VEVENT/g)).toHaveLength(2);
     await page.getByRole("radio", { name: "Past" }).check();

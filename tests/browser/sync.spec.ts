@@ -200,9 +200,14 @@ test("nonsense is set aside, a full check passes, and a disputed password stays 
   newScripted,
 }) => {
   const member = await newScripted();
-  const login = await member.account.put({ kind: "login", title: "Ferry", password: "first-0" });
+  const login = await member.account.put({
+    kind: "login",
+    title: "Ferry",
+    username: "",
+    password: "first-0",
+  });
   for (const password of ["north-1", "south-2"])
-    await member.account.update(login, { ...login.data, password });
+    await member.account.update(login, { ...login.data, password, username: password.slice(0, 5) });
   await member.account.sync();
   const faulty = new LibsodiumClient(server.url);
   await faulty.signIn(member.email, member.password);
@@ -230,6 +235,28 @@ test("nonsense is set aside, a full check passes, and a disputed password stays 
   await button(choices.last(), "Keep this").click();
   await expect(choices).toHaveCount(0);
   expect(await reveal(page, "Password")).toBe("south-2");
+  await page.getByText("Earlier passwords").click();
+  expect(
+    await reveal(
+      page.locator(".values > div").filter({ hasText: "Until" }).first(),
+      "Earlier password",
+    ),
+  ).toBe("north-1");
+
+  await button(page, "Undo").click();
+  await expect(choices).toHaveCount(2);
+  await go(page, "/board");
+  await expect(page.getByRole("alert")).toContainText("1 item was changed on two devices");
+  await expectAccessible(page);
+  await link(page, "Choose").click();
+  expect(await reveal(choices.first(), "Password")).toBe("north-1");
+
+  await button(page.getByRole("group", { name: "Username" }), "Keep this")
+    .first()
+    .click();
+  await page.getByText("Values that were not kept (1)").click();
+  await expect(page.locator("details[open]")).toContainText(/Username.*south/);
+  await expectAccessible(page);
 });
 
 test("a full browser and a full account each say so, and lose nothing", async ({
@@ -266,6 +293,13 @@ test("a full browser and a full account each say so, and lose nothing", async ({
   await addActivity(page, "A straw too many");
   await expect(syncStatus(page)).toHaveText("Sync stopped · 1 waiting");
   await expect(page.getByRole("alert")).toContainText("at most 21 records");
+
+  await button(page, "See what waits").click();
+  await page.getByRole("checkbox", { name: "A straw too many" }).check();
+  await expectAccessible(page);
+  await button(page, "Discard for good").click();
+  await expectSynced(page);
+  await expect(page.getByText("21 activities")).toBeVisible();
 });
 
 test("a database connection that dies unannounced costs one try, and no text", async ({

@@ -34,6 +34,9 @@ test("derived passwords equal gokey's, from the exported file, and move to a new
 
   await go(page, "/vault/new/derived");
   await link(page, "Create a seed").click();
+  await expect(page.getByRole("radio", { name: /^gokey 0.2/ })).toBeChecked();
+  // The reference program is Debian 12's.
+  await page.getByRole("radio", { name: /^gokey 0.1/ }).check();
   await choosePassphrase(page, "Passphrase", PASSPHRASE);
   await expectAccessible(page);
   await button(page, "Create").click();
@@ -74,6 +77,7 @@ test("derived passwords equal gokey's, from the exported file, and move to a new
   await expect(reminder).toBeHidden();
 
   await go(page, "/vault/seeds/import");
+  await expect(page.getByRole("radio", { name: /^gokey 0.1/ })).toBeChecked();
   await page.getByRole("radio", { name: "raw bytes" }).check();
   await expect(page.getByRole("alert")).toContainText("not encrypted");
   await field(page, "Seed file").setInputFiles({
@@ -82,7 +86,14 @@ test("derived passwords equal gokey's, from the exported file, and move to a new
     buffer: Buffer.alloc(256, 7),
   });
   await button(page, "Import").click();
-  await button(page, "Make default").click();
+  await expect(seeds).toHaveCount(2);
+  await expectAccessible(page);
+  await link(page, "Move to a new seed").click();
+  await choosePassphrase(page, "Passphrase", PASSPHRASE);
+  await expectAccessible(page);
+  await button(page, "Create").click();
+  await expect(seeds.first()).toContainText(/Default.*for gokey 0\.2/);
+  await expect(link(page, "Move to a new seed")).toBeHidden();
   await button(page, "Move example.com").click();
   expect(await reveal(dialog, "Present password")).toBe(second);
   const moved = await reveal(dialog, "New password");
@@ -92,6 +103,9 @@ test("derived passwords equal gokey's, from the exported file, and move to a new
   await expectAccessible(page);
   await openItem(page, "example.com");
   expect(await reveal(page, "Password")).toBe(moved);
+  await go(page, "/vault/seeds");
+  await button(seeds.filter({ hasText: "raw" }), "Make default").click();
+  await expect(button(page, "Move example.com")).toBeVisible();
 });
 
 test("seeds made on two offline devices both survive, through every change of keys", async ({

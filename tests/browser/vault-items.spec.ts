@@ -17,15 +17,11 @@ const TITLE = "<b>Ferry</b> ⛴️";
 const SECRET = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP";
 
 test.use({
-  permissions: ["clipboard-read", "clipboard-write"],
   viewport: { width: 360, height: 740 },
 });
 
 test("logins and notes are kept, masked, copied, checked and deleted", async ({ page }) => {
-  await page.clock.install();
-  await page.reload();
   const member = await signUp(page);
-  const clipboard = () => page.evaluate(() => navigator.clipboard.readText());
 
   await test.step("a half-typed login survives a lock, and a bad secret is refused", async () => {
     await go(page, "/vault");
@@ -68,14 +64,6 @@ test("logins and notes are kept, masked, copied, checked and deleted", async ({ 
     await expect(async () => expect(await reveal(page, "Code")).toBe(totp.generate())).toPass();
     const timer = page.getByRole("timer");
     await expect(timer).not.toHaveText((await timer.textContent()) ?? "");
-  });
-
-  await test.step("the clipboard is cleared after 30 seconds", async () => {
-    await button(page, "Copy Password").click();
-    await expect(page.getByText("Password copied.")).toBeVisible();
-    expect(await clipboard()).toBe("summer2024");
-    await page.clock.runFor(30_000);
-    await expect.poll(clipboard).toBe("");
   });
 
   await test.step("the report lists it as weak and reused", async () => {

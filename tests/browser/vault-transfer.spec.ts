@@ -122,6 +122,10 @@ test("an encrypted export restores everything, and all four formats read back un
   await expect(page.getByRole("radio", { name: /^Encrypted/ })).toBeChecked();
   await choosePassphrase(page, "Passphrase for the file", "seven herons on a frozen jetty");
   await expectAccessible(page);
+  await field(page, "Account password").fill("not the password");
+  await button(page, "Export").click();
+  await expect(field(page, "Account password")).toHaveAttribute("aria-invalid", "true");
+  await field(page, "Account password").fill(member.password);
   const sealed = await downloadBy(button(page, "Export"));
   expect(String(sealed.bytes)).toMatch(/^age-encryption\.org\/v1\n-> scrypt \S+ 18\n/);
 
@@ -137,9 +141,6 @@ test("an encrypted export restores everything, and all four formats read back un
     expect(await readBack(bytes)).toEqual(new Set(original.slice(0, count)));
   }
   await expect(page.getByRole("alert")).toContainText("not encrypted");
-  await field(page, "Account password").fill("not the password");
-  await button(page, "Export").click();
-  await expect(field(page, "Account password")).toHaveAttribute("aria-invalid", "true");
 
   await chooseFile(page, sealed.bytes);
   await field(page, "Passphrase").fill("seven herons on a frozen jetty");

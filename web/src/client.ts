@@ -1,7 +1,7 @@
-import { type Client, connect, type ServerInfo } from "rimfrost";
+import { type About, type Client, connect } from "rimfrost";
 
 let connection: Client | undefined;
-let info: Promise<ServerInfo> | undefined;
+let info: Promise<About> | undefined;
 
 /** The engine, for the server that served this page. */
 export function client(): Client {
@@ -9,8 +9,8 @@ export function client(): Client {
 }
 
 /** Asked once, unless that fails. */
-export function serverInfo(): Promise<ServerInfo> {
-  info ??= client().serverInfo();
+export function serverInfo(): Promise<About> {
+  info ??= client().about();
   info.catch(() => (info = undefined));
   return info;
 }

@@ -73,7 +73,9 @@ function Listings({ filter, onClear }: { filter: Filter; onClear: () => void }) 
   }
   return (
     <>
-      {matches.length > 0 && <Tally shown={matches} partial={!complete} />}
+      {matches.length > 0 && (
+        <Tally shown={matches} onExport={() => exportCalendar(matches)} partial={!complete} />
+      )}
       <div class="listings">
         {matches.slice(0, asked * CARDS).map((entry) => (
           <Card key={entry.id} entry={entry} />

@@ -4,7 +4,7 @@ import { navigate } from "../router.ts";
 import { useAccount } from "../session/context.ts";
 import { type Draft, useDraft } from "../session/draft.ts";
 import { Button } from "../ui/Button.tsx";
-import { Conflicts } from "../ui/Conflicts.tsx";
+import { Conflicts, settle } from "../ui/Conflicts.tsx";
 import { Form } from "../ui/Form.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { Empty, Loading, Page } from "../ui/Page.tsx";
@@ -95,7 +95,7 @@ function EditorForm({
 
   function choose(item: Item, field: string, value: Json): Promise<void> {
     return guard(item.data, { ...item.data, [field]: value }, () =>
-      account.resolve(item, field, value),
+      settle(account, item, field, value),
     );
   }
 

@@ -1,13 +1,13 @@
-import { useMemo } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import type { Item } from "rimfrost";
-import { count } from "../format.ts";
 import { useAccount, useRemembered } from "../session/context.ts";
+import { NoItems } from "../session/NoItems.tsx";
 import { Button } from "../ui/Button.tsx";
 import { hasConflicts } from "../ui/Conflicts.tsx";
-import { Notice } from "../ui/Notice.tsx";
 import { Empty, Loading, Page } from "../ui/Page.tsx";
 import { VirtualList } from "../ui/VirtualList.tsx";
 import { titleOf } from "./activity.ts";
+import { ExportList } from "./ExportList.tsx";
 import { Filters } from "./Filters.tsx";
 import { type Mine, moveToTrash, useMine } from "./mine.ts";
 import { Summary } from "./parts.tsx";
@@ -30,9 +30,9 @@ export function MyList() {
 
 function Activities({ listed, trashed }: Mine) {
   const [filter, setFilter] = useRemembered("list filter", NO_FILTER);
+  const [exporting, setExporting] = useState(false);
   const shown = useFiltered(listed, filter);
   const tags = useMemo(() => tagsOf(shown), [shown]);
-  const disputed = useMemo(() => listed.filter(({ source }) => hasConflicts(source)), [listed]);
   const trash = trashed.length > 0 && (
     <Button tone="quiet" icon="trash" href="#/trash">
       Trash
@@ -41,7 +41,7 @@ function Activities({ listed, trashed }: Mine) {
 
   if (listed.length === 0) {
     return (
-      <Empty
+      <NoItems
         title="Nothing planned yet"
         action={
           <div class="actions">
@@ -51,19 +51,16 @@ function Activities({ listed, trashed }: Mine) {
         }
       >
         Add something that you would like to do. It stays private unless you choose to share it.
-      </Empty>
+      </NoItems>
     );
   }
   return (
     <>
-      {disputed[0] && (
-        <Notice tone="warning" actions={<Button href={`#/list/${disputed[0].id}`}>Choose</Button>}>
-          {count(disputed.length, "activity was", "activities were")} changed on two devices at
-          once. Both versions are kept.
-        </Notice>
-      )}
       <Filters label="Search my list" filter={filter} onFilter={setFilter} tags={tags} />
-      <Tally shown={shown}>{trash}</Tally>
+      <Tally shown={shown} onExport={() => setExporting(true)}>
+        {trash}
+      </Tally>
+      {exporting && <ExportList shown={shown} onClose={() => setExporting(false)} />}
       {shown.length > 0 ? (
         <VirtualList label="Activities" items={shown}>
           {(entry) => <Row entry={entry} />}

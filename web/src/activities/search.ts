@@ -1,6 +1,7 @@
 // Order and search, on this device. Each item is read once, so a keystroke costs one pass.
 
 import { useMemo, useRef } from "preact/hooks";
+import { fold } from "rimfrost/vault";
 import { type Activity, readActivity } from "./activity.ts";
 
 export interface Entry<Source = unknown> {
@@ -97,12 +98,4 @@ export function tagsOf(all: Entry[]): string[] {
     for (const tag of activity.tags) counts.set(tag, (counts.get(tag) ?? 0) + 1);
   }
   return [...counts].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1)).map(([tag]) => tag);
-}
-
-/** Without case or accents, so that "cafe" finds "Café". */
-function fold(text: string): string {
-  return text
-    .toLowerCase()
-    .normalize("NFKD")
-    .replace(/[\u0300-\u036f]/g, "");
 }

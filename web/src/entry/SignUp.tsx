@@ -4,6 +4,7 @@
 import { useState } from "preact/hooks";
 import { costs, RimfrostError } from "rimfrost";
 import { client, serverInfo } from "../client.ts";
+import { fetchUpdate } from "../pwa/Update.tsx";
 import { navigate, useRoute } from "../router.ts";
 import { Button } from "../ui/Button.tsx";
 import { TextField } from "../ui/fields.tsx";
@@ -136,6 +137,10 @@ export default function SignUp({ open }: { open: Open }) {
       {!server.value ? (
         <Notice tone="danger" actions={<Button onClick={server.reload}>Try again</Button>}>
           {server.error}
+        </Notice>
+      ) : server.value.signups === null ? (
+        <Notice actions={<Button onClick={fetchUpdate}>Get the update</Button>}>
+          This server has a newer way of signing up. Update the app to create an account.
         </Notice>
       ) : server.value.signups === "closed" ? (
         <Notice>This server takes no new accounts. Ask whoever runs it.</Notice>

@@ -1,9 +1,11 @@
 import { useState } from "preact/hooks";
 import type { Profile } from "rimfrost";
 import { client } from "../client.ts";
+import { count } from "../format.ts";
 import { stopGuarding } from "../session/unsent-edits.ts";
 import { Confirm } from "../ui/Dialog.tsx";
 import { Select } from "../ui/fields.tsx";
+import { Notice } from "../ui/Notice.tsx";
 import { Page } from "../ui/Page.tsx";
 import { ProofForm } from "../ui/ProofForm.tsx";
 import type { Open } from "./Entry.tsx";
@@ -18,8 +20,12 @@ interface Props {
 export function Unlock({ open, profiles, onForgotten }: Props) {
   const [chosen, setChosen] = useState<string>();
   const [forgetting, setForgetting] = useState(false);
-  const { accountId, email, cost } =
-    profiles.find((one) => one.accountId === chosen) ?? profiles[0];
+  const {
+    accountId,
+    email,
+    cost,
+    waiting = 0,
+  } = profiles.find((one) => one.accountId === chosen) ?? profiles[0];
   const choices = profiles.map((one) => [one.accountId, `${one.email} (${one.handle})`] as const);
 
   async function forget(): Promise<void> {
@@ -63,6 +69,14 @@ export function Unlock({ open, profiles, onForgotten }: Props) {
           onConfirm={forget}
           onClose={() => setForgetting(false)}
         >
+          {waiting > 0 && (
+            <Notice
+              tone="danger"
+              title={`${count(waiting, "edit has", "edits have")} not reached the server`}
+            >
+              Unlock and sync first, or you lose what is waiting.
+            </Notice>
+          )}
           <p>
             This erases the copy of <bdi>{email}</bdi> in this browser, with any edits that have not
             reached the server. The account stays, and you can sign in to it again.

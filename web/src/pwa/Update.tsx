@@ -24,6 +24,17 @@ export function Update({ beforeReload }: { beforeReload?: () => Promise<void> })
   );
 }
 
+/** Asks for the newest version now. `Update` offers it once it is here. */
+export async function fetchUpdate(): Promise<void> {
+  const workers = navigator.serviceWorker as ServiceWorkerContainer | undefined;
+  if (!workers?.controller) return reload();
+  const registration = await workers.ready;
+  await registration.update();
+  if (!registration.installing && !registration.waiting) {
+    throw new Error("The server has no newer version of this app. Tell whoever runs it.");
+  }
+}
+
 export async function watchForUpdates(): Promise<void> {
   const workers = navigator.serviceWorker as ServiceWorkerContainer | undefined;
   if (!workers) return;

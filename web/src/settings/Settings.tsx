@@ -4,6 +4,7 @@ import { askForScreenLock, screenLockPermission } from "../session/auto-lock.ts"
 import { useAccount, useStatus } from "../session/context.ts";
 import { usePreference } from "../session/preferences.ts";
 import { Button } from "../ui/Button.tsx";
+import { askForClipboard, clipboardPermission } from "../ui/clipboard.ts";
 import { Confirm } from "../ui/Dialog.tsx";
 import { Select } from "../ui/fields.tsx";
 import { Segments } from "../ui/filters.tsx";
@@ -12,6 +13,7 @@ import { Page, Section } from "../ui/Page.tsx";
 import { toast } from "../ui/toast.tsx";
 import { Repair } from "./Repair.tsx";
 import { Setting } from "./Setting.tsx";
+import { Unsent } from "./Unsent.tsx";
 
 const THEMES = [
   ["system", "System"],
@@ -107,17 +109,44 @@ function Locking() {
           {state === "denied" && "Blocked in the browser's settings for this site."}
           {!state && "This browser does not tell a page that the screen has locked."}
         </Setting>
+        <Clipboard />
       </ul>
     </Section>
   );
 }
 
+function Clipboard() {
+  const permission = useLoad(clipboardPermission);
+  const state = permission.value?.state;
+  return (
+    <Setting
+      title="Clear the clipboard"
+      action={
+        state === "prompt" && (
+          <Button
+            label="Allow reading the clipboard"
+            onClick={() => askForClipboard().then(permission.reload)}
+          >
+            Allow
+          </Button>
+        )
+      }
+    >
+      A copied secret is cleared after 30 seconds, and on locking.{" "}
+      {state === "granted"
+        ? "Anything that you have copied since is left alone."
+        : "If you have been to another window, Rimfrost asks first, since it cannot see whether you copied something else there."}
+    </Setting>
+  );
+}
+
 function Sync() {
   const account = useAccount();
-  const { fingerprint, unreadable } = useStatus();
+  const { fingerprint, unreadable, waiting } = useStatus();
   const info = useLoad(() => account.info(), [fingerprint]);
   const [purging, setPurging] = useState(false);
   const [repairing, setRepairing] = useState(false);
+  const [reviewing, setReviewing] = useState(false);
   const usage = info.value?.usage;
 
   async function purge(): Promise<void> {
@@ -139,6 +168,14 @@ function Sync() {
           Once synced, all your devices show the same one. If they differ, the server is showing
           them different histories.
         </Setting>
+        {waiting > 0 && (
+          <Setting
+            title={count(waiting, "edit waits", "edits wait")}
+            action={<Button onClick={() => setReviewing(true)}>Review…</Button>}
+          >
+            Saved on this device, but not yet on the server.
+          </Setting>
+        )}
         <Setting
           title="Full check"
           action={<Button onClick={() => setRepairing(true)}>Check and repair</Button>}
@@ -164,6 +201,7 @@ function Sync() {
           </Setting>
         )}
       </ul>
+      {reviewing && <Unsent onClose={() => setReviewing(false)} />}
       {repairing && <Repair onClose={() => setRepairing(false)} />}
       {purging && (
         <Confirm

@@ -2,18 +2,30 @@
 
 import { useCallback, useRef, useState } from "preact/hooks";
 import { count } from "../format.ts";
-import { Update } from "../pwa/Update.tsx";
+import { fetchUpdate, Update } from "../pwa/Update.tsx";
 import { useAccount, useStatus } from "../session/context.ts";
 import { Repair } from "../settings/Repair.tsx";
+import { Unsent } from "../settings/Unsent.tsx";
 import { Button } from "../ui/Button.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { ProofForm } from "../ui/ProofForm.tsx";
+import { WaitingConflicts } from "./WaitingConflicts.tsx";
 
 export function Banners() {
   const account = useAccount();
-  const { alarm, connection, notices, problem, resealing, unreadable } = useStatus();
-  const [dialog, setDialog] = useState<"sign-in" | "repair">();
+  const {
+    alarm,
+    complete,
+    conflicts,
+    connection,
+    notices,
+    problem,
+    resealing,
+    unreadable,
+    waiting,
+  } = useStatus();
+  const [dialog, setDialog] = useState<"sign-in" | "repair" | "unsent">();
   const close = () => setDialog(undefined);
   const signedOut = connection === "signed_out";
 
@@ -37,7 +49,9 @@ export function Banners() {
             !signedOut && (
               <>
                 <Button onClick={() => account.sync()}>Check again</Button>
-                <Button onClick={() => setDialog("repair")}>Repair…</Button>
+                {alarm.kind !== "change_dropped" && (
+                  <Button onClick={() => setDialog("repair")}>Repair…</Button>
+                )}
               </>
             )
           }
@@ -45,15 +59,35 @@ export function Banners() {
           {alarm.message}
         </Notice>
       )}
-      {problem && !alarm && (
+      {problem?.code === "update_needed" && (
+        <Notice
+          tone="warning"
+          title="This app needs an update"
+          actions={<Button onClick={fetchUpdate}>Get the update</Button>}
+        >
+          The server is newer. Edits wait on this device until you have updated.
+        </Notice>
+      )}
+      {problem && problem.code !== "update_needed" && !alarm && (
         <Notice
           tone="warning"
           title="Sync has stopped"
-          actions={<Button onClick={() => account.sync()}>Try again</Button>}
+          actions={
+            <>
+              <Button onClick={() => account.sync()}>Try again</Button>
+              {waiting > 0 && <Button onClick={() => setDialog("unsent")}>See what waits</Button>}
+            </>
+          }
         >
           {problem.message}
         </Notice>
       )}
+      {!complete && (
+        <Notice title="This device does not have all of your items yet">
+          Lists may lack some, and nothing can be exported, until a sync has finished.
+        </Notice>
+      )}
+      {conflicts.length > 0 && <WaitingConflicts ids={conflicts} />}
       {notices.map(({ kind, message }) => (
         <Notice
           key={kind}
@@ -78,6 +112,7 @@ export function Banners() {
       )}
       {resealing > 0 && <Resealing left={resealing} />}
       {dialog === "sign-in" && <SignInAgain onClose={close} />}
+      {dialog === "unsent" && <Unsent onClose={close} />}
       {dialog === "repair" && <Repair onClose={close} />}
     </>
   );

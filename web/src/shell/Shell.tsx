@@ -12,6 +12,7 @@ import { type Session, SessionContext } from "../session/context.ts";
 import { Shelves } from "../session/items.ts";
 import { allowStoring } from "../session/preferences.ts";
 import { SharedTags } from "../session/shared-tags.ts";
+import { clearClipboardOnLock } from "../ui/clipboard.ts";
 import { lazy } from "../ui/lazy.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { Toaster, toastError } from "../ui/toast.tsx";
@@ -44,6 +45,7 @@ export default function Shell({ account, leave }: Pick<Session, "account" | "lea
     endVaultWorkers();
     return () => {
       unlocked.abort();
+      clearClipboardOnLock();
       endVaultWorkers();
     };
   }, [account]);

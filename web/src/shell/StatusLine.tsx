@@ -9,7 +9,8 @@ export function StatusLine() {
   const working =
     waiting ||
     (status.resealing > 0 && "Re-sealing…") ||
-    (status.connection === "connecting" && "Connecting…");
+    (status.connection === "connecting" && "Connecting…") ||
+    (!status.complete && "Downloading…");
   return (
     <p
       class="status"

@@ -1,8 +1,9 @@
 import type { ComponentChildren } from "preact";
-import type { Data, Item, Json } from "rimfrost";
+import type { Account, Data, Item, Json } from "rimfrost";
 import { useAccount } from "../session/context.ts";
 import { Button } from "./Button.tsx";
 import { Section } from "./Page.tsx";
+import { toast } from "./toast.tsx";
 
 interface Props {
   item: Item<unknown>;
@@ -10,7 +11,7 @@ interface Props {
   labels?: Record<string, string>;
   /** Draws a value, to mask a secret, say. `undefined` leaves it to the default. */
   show?: (field: string, value: Json) => ComponentChildren;
-  /** Stands in for `account.resolve`, where a choice needs more than that. */
+  /** Stands in for `settle`, where a choice needs more than that. */
   onChoose?: (field: string, value: Json) => unknown;
 }
 
@@ -18,11 +19,22 @@ export function hasConflicts(item: Item<unknown>): boolean {
   return Object.keys(item.conflicts).length > 0;
 }
 
+/** Keeps one of a field's values, and offers to take that back. */
+export async function settle(
+  account: Account,
+  item: Item<unknown>,
+  field: string,
+  value: Json,
+): Promise<void> {
+  await account.resolve(item, field, value);
+  toast("Kept.", () => account.reopen(item, field));
+}
+
 /** Lets the person choose between the values that two devices gave a field. Empty without any. */
 export function Conflicts({ item, labels, show, onChoose }: Props) {
   const account = useAccount();
   if (!hasConflicts(item)) return null;
-  const choose = onChoose ?? ((field, value) => account.resolve(item, field, value));
+  const choose = onChoose ?? ((field, value) => settle(account, item, field, value));
   return (
     <div class="conflicts">
       <Section title="Changed on two devices">
@@ -52,7 +64,7 @@ export function Conflicts({ item, labels, show, onChoose }: Props) {
   );
 }
 
-function asText(value: Json): string {
+export function asText(value: Json): string {
   if (Array.isArray(value)) return value.map(asText).join(", ");
   return typeof value === "string" ? value : JSON.stringify(value);
 }

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { Button } from "./Button.tsx";
+import { copyUntilLock } from "./clipboard.ts";
 import { download } from "./download.ts";
 
 interface Props {
@@ -20,7 +21,7 @@ export function Keepsake({ what, email, text, instructions, children }: Props) {
   const heading = `Rimfrost ${what} for ${email} at ${new URL(".", location.href).href}`;
 
   function copy(): Promise<void> {
-    return navigator.clipboard.writeText(text).then(
+    return copyUntilLock(text).then(
       () => setSaid("Copied."),
       () => setSaid("The browser refused. Select the text and copy it."),
     );

@@ -9,6 +9,7 @@ const SHOWN_MS = 10_000;
 interface Toast {
   message: string;
   undo?: () => Promise<unknown>;
+  offer?: { label: string; accept: () => Promise<unknown> };
   failed?: boolean;
 }
 
@@ -17,6 +18,11 @@ let show: ((toast: Toast | undefined) => void) | undefined;
 /** Says what happened, in place of the last toast. `undo` adds a button, and answers Ctrl+Z. */
 export function toast(message: string, undo?: () => Promise<unknown>): void {
   show?.({ message, undo });
+}
+
+/** Says something, with a button for what can be done about it. */
+export function offer(message: string, label: string, accept: () => Promise<unknown>): void {
+  show?.({ message, offer: { label, accept } });
 }
 
 /** An error stays until it is dismissed. */
@@ -38,6 +44,11 @@ export function Toaster() {
   function undo(): void {
     dismiss();
     current?.undo?.().catch(toastError);
+  }
+
+  function accept(): void {
+    dismiss();
+    current?.offer?.accept().catch(toastError);
   }
 
   useLayoutEffect(() => {
@@ -72,6 +83,11 @@ export function Toaster() {
           {current.undo && (
             <button type="button" class="button quiet" aria-keyshortcuts="Control+Z" onClick={undo}>
               Undo
+            </button>
+          )}
+          {current.offer && (
+            <button type="button" class="button quiet" onClick={accept}>
+              {current.offer.label}
             </button>
           )}
           <button type="button" class="button quiet square" aria-label="Dismiss" onClick={dismiss}>

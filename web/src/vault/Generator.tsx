@@ -1,10 +1,10 @@
 import { generatePassphrase, generatePassword } from "rimfrost/vault";
 import { useRemembered } from "../session/context.ts";
 import { Button } from "../ui/Button.tsx";
+import { copySecret } from "../ui/clipboard.ts";
 import { Checkbox } from "../ui/fields.tsx";
 import { Segments } from "../ui/filters.tsx";
 import { useLoad } from "../ui/load.ts";
-import { copy } from "./clipboard.ts";
 import { NumberField } from "./fields.tsx";
 import { Tab } from "./Tab.tsx";
 import { Characters } from "./values.tsx";
@@ -106,7 +106,7 @@ export function Generator({ onUse }: { onUse?: (password: string) => void }) {
         <Button
           tone="primary"
           disabled={!value || !!error}
-          onClick={() => (onUse ? onUse(value) : copy("Password", value))}
+          onClick={() => (onUse ? onUse(value) : copySecret("Password", value))}
         >
           {onUse ? "Use it" : "Copy"}
         </Button>

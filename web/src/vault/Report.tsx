@@ -1,6 +1,7 @@
 import { report } from "rimfrost/vault";
 import { count } from "../format.ts";
 import { useRemembered } from "../session/context.ts";
+import { NoItems } from "../session/NoItems.tsx";
 import { Segments } from "../ui/filters.tsx";
 import { useLoad } from "../ui/load.ts";
 import { Empty } from "../ui/Page.tsx";
@@ -24,9 +25,9 @@ export function Report() {
       ) : !value ? (
         <progress aria-label="Checking your passwords" />
       ) : value.checked === 0 ? (
-        <Empty title="No passwords to check">
+        <NoItems title="No passwords to check">
           Add or import logins, and the weak and reused ones are listed here.
-        </Empty>
+        </NoItems>
       ) : (
         <>
           <div class="toolbar">

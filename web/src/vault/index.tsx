@@ -30,7 +30,7 @@ export default function Vault() {
         <View key={which} id={which} />
       );
     case "seeds":
-      return which ? <AddSeed key={which} fromFile={which === "import"} /> : <Seeds />;
+      return which ? <AddSeed key={which} way={which} /> : <Seeds />;
     case "generator":
       return <GeneratorTab />;
     case "report":

@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { Button } from "../ui/Button.tsx";
+import { copySecret, copyText } from "../ui/clipboard.ts";
 import { Notice } from "../ui/Notice.tsx";
 import { Loading } from "../ui/Page.tsx";
-import { copy } from "./clipboard.ts";
 
 /** One labelled value in a `dl.values`. */
 export function Line({ label, children }: { label: string; children: ComponentChildren }) {
@@ -23,7 +23,8 @@ interface Props {
   value: string;
 }
 
-export function Copy({ label, value }: Props) {
+export function Copy({ label, value, secret }: Props & { secret: boolean }) {
+  const copy = secret ? copySecret : copyText;
   return (
     <Button tone="quiet" icon="copy" label={`Copy ${label}`} onClick={() => copy(label, value)} />
   );
@@ -55,7 +56,7 @@ export function Secret(props: Props & { prose?: boolean; children?: ComponentChi
         label={`${shown ? "Hide" : "Show"} ${label}`}
         onClick={() => setShown(!shown)}
       />
-      <Copy label={label} value={value} />
+      <Copy label={label} value={value} secret />
     </span>
   );
 }

@@ -52,6 +52,12 @@ export function RecipeSection({ site, recipe }: { site: Item; recipe: Recipe }) 
           </code>
         </div>
       )}
+      {seed?.gokey === "0.1" && (
+        <p class="hint">
+          That seed’s file gives this password without the passphrase. You can{" "}
+          <a href="#/vault/seeds">move the site to a new seed</a>.
+        </p>
+      )}
       {!site.trashed && (
         <div class="actions">
           <Button icon="refresh" onClick={() => setAsking(true)}>

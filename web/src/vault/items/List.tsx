@@ -2,13 +2,14 @@ import { useMemo } from "preact/hooks";
 import { contents, derive, searchTerms } from "rimfrost/vault";
 import { count } from "../../format.ts";
 import { useAccount, useRemembered } from "../../session/context.ts";
+import { NoItems } from "../../session/NoItems.tsx";
 import { Button } from "../../ui/Button.tsx";
+import { copySecret } from "../../ui/clipboard.ts";
 import { SearchBox, Segments } from "../../ui/filters.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Empty } from "../../ui/Page.tsx";
 import { VirtualList } from "../../ui/VirtualList.tsx";
 import { type Kind, type Row, tagsOf, useCatalog } from "../catalog.ts";
-import { copy } from "../clipboard.ts";
 import { Reminder } from "../seeds/Reminder.tsx";
 import { Tab } from "../Tab.tsx";
 import { Pending } from "../values.tsx";
@@ -38,7 +39,7 @@ export function List() {
       ) : rows.length > 0 ? (
         <Finder rows={rows} />
       ) : (
-        <Empty
+        <NoItems
           title="Your vault is empty"
           action={
             <Button icon="upload" href="#/vault/import">
@@ -47,7 +48,7 @@ export function List() {
           }
         >
           Add a login or a note, or bring yours over from another password manager.
-        </Empty>
+        </NoItems>
       )}
     </Tab>
   );
@@ -138,7 +139,7 @@ function CopyPassword({ row: { item, name } }: { row: Row }) {
       tone="quiet"
       icon="copy"
       label={`Copy the password of ${name}`}
-      onClick={async () => copy("Password", recipe ? await derived() : String(password))}
+      onClick={async () => copySecret("Password", recipe ? await derived() : String(password))}
     />
   );
 }

@@ -6,7 +6,7 @@ import { navigate } from "../../router.ts";
 import { useAccount } from "../../session/context.ts";
 import { useItems } from "../../session/items.ts";
 import { Button } from "../../ui/Button.tsx";
-import { Conflicts } from "../../ui/Conflicts.tsx";
+import { asText, Conflicts } from "../../ui/Conflicts.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
 import { Page } from "../../ui/Page.tsx";
@@ -80,6 +80,7 @@ export function View({ id }: { id?: string }) {
       <Values item={item} shown={shown} />
       {shown.recipe && <RecipeSection site={item} recipe={shown.recipe} />}
       <History history={shown.history} />
+      <NotChosen item={item} values={shown.notChosen} />
       <Imported details={item.data.imported} />
     </Page>
   );
@@ -92,7 +93,7 @@ function Values({ item, shown }: { item: Item; shown: Contents }) {
       <Line label="Username">
         <span class="value">
           <bdi class="verbatim">{username}</bdi>
-          <Copy label="Username" value={username} />
+          <Copy label="Username" value={username} secret={false} />
         </span>
       </Line>
     ),
@@ -182,6 +183,27 @@ function History({ history }: { history: Contents["history"] }) {
             </Line>
           );
         })}
+      </dl>
+    </details>
+  );
+}
+
+/** The values, other than passwords, that lost when a conflict was settled. */
+function NotChosen({ item, values }: { item: Item; values: Contents["notChosen"] }) {
+  if (values.length === 0) return null;
+  const labels: Record<string, string> = LABELS;
+  return (
+    <details class="card fold">
+      <summary>Values that were not kept ({values.length})</summary>
+      <dl class="values">
+        {values.map(({ field, value, replaced_at }, at) => (
+          <Line
+            key={values.length - at}
+            label={`${labels[field] ?? field} · ${formatTime(replaced_at)}`}
+          >
+            {conflicting(item, field, value) ?? <bdi class="verbatim">{asText(value)}</bdi>}
+          </Line>
+        ))}
       </dl>
     </details>
   );

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { type Gokey, newSeed, type SeedSource } from "rimfrost/vault";
+import { type Gokey, makeDefault, newSeed, type SeedSource } from "rimfrost/vault";
 import { navigate } from "../../router.ts";
 import { useAccount } from "../../session/context.ts";
 import { Button } from "../../ui/Button.tsx";
@@ -14,14 +14,14 @@ import { at, Choices, FileField, SecretField } from "../fields.tsx";
 const SEED_BYTES = 256;
 const GOKEYS = [
   [
-    "0.1",
-    "gokey 0.1",
-    "As in Debian 12. Through a flaw in that version, the seed’s file gives every password even without its passphrase.",
-  ],
-  [
     "0.2",
     "gokey 0.2 or later",
     "The passphrase protects the file. The passwords differ from those of gokey 0.1.",
+  ],
+  [
+    "0.1",
+    "gokey 0.1",
+    "As in Debian 12. Through a flaw in that version, the seed’s file gives every password even without its passphrase.",
   ],
 ] as const;
 const FILES = [...GOKEYS, ["raw", "None: raw bytes", "256 bytes with no passphrase."]] as const;
@@ -37,10 +37,12 @@ export function AddButtons() {
   );
 }
 
-export function AddSeed({ fromFile }: { fromFile: boolean }) {
+/** `replace` creates a seed that follows gokey 0.2, and makes it the default. */
+export function AddSeed({ way }: { way: string }) {
+  const [fromFile, replaces] = [way === "import", way === "replace"];
   const account = useAccount();
   const [title, setTitle] = useState("");
-  const [gokey, setGokey] = useState<Gokey | "raw">("0.1");
+  const [gokey, setGokey] = useState<Gokey | "raw">(fromFile ? "0.1" : "0.2");
   const [file, setFile] = useState<File>();
   const [passphrase, setPassphrase] = useState("");
 
@@ -54,8 +56,9 @@ export function AddSeed({ fromFile }: { fromFile: boolean }) {
   }
 
   async function save(): Promise<void> {
-    const seed = newSeed(title, await source(), await account.list("seed"));
-    await account.put(await at("passphrase", seed));
+    const others = await account.list("seed");
+    const seed = await at("passphrase", newSeed(title, await source(), others));
+    await account.put(replaces ? await makeDefault(seed, others) : seed);
     navigate("/vault/seeds", { replace: true });
     toast(fromFile ? "Seed imported." : "Seed created. Now export it, as a backup.");
   }
@@ -63,7 +66,11 @@ export function AddSeed({ fromFile }: { fromFile: boolean }) {
   return (
     <Page
       title={fromFile ? "Import a seed" : "Create a seed"}
-      lead="It is added beside your other seeds, and changes no password."
+      lead={
+        replaces
+          ? "It follows gokey 0.2, and becomes the default. No password changes until you move its site."
+          : "It is added beside your other seeds, and changes no password."
+      }
       back={{ href: "#/vault/seeds", label: "Seeds" }}
       narrow
     >
@@ -75,16 +82,18 @@ export function AddSeed({ fromFile }: { fromFile: boolean }) {
         >
           <TextField label="Name" name="title" hint="Optional." value={title} onValue={setTitle} />
           {fromFile && <FileField label="Seed file" name="file" onFile={setFile} />}
-          <Choices<Gokey | "raw">
-            legend={
-              fromFile
-                ? "Which gokey was it used with?"
-                : "Which gokey should give the same passwords?"
-            }
-            options={fromFile ? FILES : GOKEYS}
-            value={gokey}
-            onValue={setGokey}
-          />
+          {!replaces && (
+            <Choices<Gokey | "raw">
+              legend={
+                fromFile
+                  ? "Which gokey was it used with?"
+                  : "Which gokey should give the same passwords?"
+              }
+              options={fromFile ? FILES : GOKEYS}
+              value={gokey}
+              onValue={setGokey}
+            />
+          )}
           {!fromFile ? (
             <>
               <p>

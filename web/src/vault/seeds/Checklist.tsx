@@ -22,7 +22,8 @@ export function Checklist({ sites, to }: { sites: Item[]; to: Seed }) {
     <section class="stack" aria-label="Sites to move">
       <h2>{count(sites.length, "site")} on another seed</h2>
       <p class="muted">
-        They work as they are. If that seed has leaked, move them to the default, one by one.
+        They work as they are. If that seed has leaked, or follows gokey 0.1, move them to the
+        default, one by one.
       </p>
       <VirtualList label="Sites to move" items={rows} rowHeight={4}>
         {(row) => (

@@ -1,15 +1,20 @@
 import { useState } from "preact/hooks";
 import { makeDefault } from "rimfrost/vault";
 import { useAccount } from "../../session/context.ts";
+import { NoItems } from "../../session/NoItems.tsx";
 import { Button } from "../../ui/Button.tsx";
-import { Empty } from "../../ui/Page.tsx";
+import { Conflicts } from "../../ui/Conflicts.tsx";
 import { toast } from "../../ui/toast.tsx";
 import { Tab } from "../Tab.tsx";
 import { Pending } from "../values.tsx";
 import { AddButtons } from "./AddSeed.tsx";
 import { Checklist } from "./Checklist.tsx";
 import { ExportSeed } from "./ExportSeed.tsx";
+import { OfferToMove } from "./OfferToMove.tsx";
 import { type Seed, useSeeds } from "./survey.ts";
+
+const LABELS = { title: "Name", rank: "Rank; the highest is the default" };
+const maskSecret = (field: string) => (field === "secret" ? "Hidden" : undefined);
 
 export function Seeds() {
   const { value, error } = useSeeds();
@@ -20,12 +25,16 @@ export function Seeds() {
       {!value || error ? (
         <Pending error={error} />
       ) : value.seeds.length === 0 ? (
-        <Empty title="No seed yet" action={<AddButtons />}>
+        <NoItems title="No seed yet" action={<AddButtons />}>
           Create one to derive passwords. They are computed from the seed and a site’s name, so the
           seed’s file brings them all back.
-        </Empty>
+        </NoItems>
       ) : (
         <>
+          {current?.gokey === "0.1" && <OfferToMove />}
+          {value.seeds.map(({ item }) => (
+            <Conflicts key={item.id} item={item} labels={LABELS} show={maskSecret} />
+          ))}
           <ul class="card lines seeds" aria-label="Seeds">
             {value.seeds.map((seed) => (
               <SeedLine

@@ -2,9 +2,9 @@ import { useState } from "preact/hooks";
 import { type ExportFormat, exportItems } from "rimfrost/vault";
 import { count } from "../../format.ts";
 import { useAccount } from "../../session/context.ts";
+import { permitExport } from "../../session/export.ts";
 import { useItems } from "../../session/items.ts";
 import { download } from "../../ui/download.ts";
-import { Form } from "../../ui/Form.tsx";
 import { NewPassword } from "../../ui/NewPassword.tsx";
 import { Notice } from "../../ui/Notice.tsx";
 import { Section } from "../../ui/Page.tsx";
@@ -40,7 +40,8 @@ export function Export() {
   const [round, setRound] = useState(0);
   const derived = useItems("derived")?.filter(({ trashed }) => !trashed).length ?? 0;
 
-  async function save(): Promise<void> {
+  async function save({ password }: { password: string }): Promise<void> {
+    await permitExport(account, password);
     const bytes = await exportItems(await account.list(), format, passphrase);
     const name = `rimfrost-${new Date().toISOString().slice(0, 10)}${ENDINGS[format]}`;
     download(name, bytes as Uint8Array<ArrayBuffer>);
@@ -49,6 +50,14 @@ export function Export() {
     setRound(round + 1);
   }
 
+  const sealing = (
+    <NewPassword
+      label="Passphrase for the file"
+      email={email}
+      value={passphrase}
+      onValue={setPassphrase}
+    />
+  );
   const warnings = (
     <>
       <Notice tone="warning" title="This file is not encrypted">
@@ -66,25 +75,15 @@ export function Export() {
       <div class="measure">
         <Section title="Export">
           <Choices legend="Format" options={FORMATS} value={format} onValue={setFormat} />
-          {format === "encrypted" ? (
-            <Form key={round} submit="Export" working="Encrypting…" onSubmit={save}>
-              <NewPassword
-                label="Passphrase for the file"
-                email={email}
-                value={passphrase}
-                onValue={setPassphrase}
-              />
-            </Form>
-          ) : (
-            <ProofForm
-              key={round}
-              label="Account password"
-              submit="Export"
-              email={email}
-              before={warnings}
-              onProof={({ password }) => account.checkPassword(password).then(save)}
-            />
-          )}
+          <ProofForm
+            key={round}
+            label="Account password"
+            submit="Export"
+            working="Exporting…"
+            email={email}
+            before={format === "encrypted" ? sealing : warnings}
+            onProof={save}
+          />
         </Section>
       </div>
     </Tab>
