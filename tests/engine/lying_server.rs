@@ -1,8 +1,8 @@
-use rimfrost_client::platform::{Job, Kdf, Request, Store, Transport};
+use rimfrost_client::platform::{Request, Transport};
 use rimfrost_client::wire::{Head, Push, Record};
 use rimfrost_client::{AlarmKind, RecordId};
 use rimfrost_shared::CommitId;
-use rimfrost_shared::keys::{Keyring, PasswordWrap, Vouched};
+use rimfrost_shared::keys::{Keyring, Vouched};
 use serde_json::{Value, json};
 
 use crate::support::*;
@@ -101,13 +101,7 @@ async fn a_repair_that_takes_fewer_records_vouches_for_them_and_the_others_put_t
 
 /// Commits a text as a faulty client with the right key would.
 async fn push_raw(pair: &Pair, replacing: Option<Record>, text: &[u8]) -> RecordId {
-    let (account, store) = (pair.a.id(), &pair.laptop.disk);
-    let json = |bytes: Vec<u8>| serde_json::from_slice::<Value>(&bytes).unwrap();
-    let wrap: PasswordWrap =
-        serde_json::from_value(json(store.profiles().await.unwrap().remove(0))["wrap"].take())
-            .unwrap();
-    let job: Job = password().kek_job(&wrap.challenge);
-    let key = wrap.open(account, &pair.laptop.kdf.run(&job).await.unwrap()).unwrap();
+    let key = pair.laptop.data_key().await;
     let head: Head =
         serde_json::from_value(pair.laptop.wire.posted("api/sync").pop().unwrap()["head"].take())
             .unwrap();

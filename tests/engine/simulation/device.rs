@@ -1,8 +1,6 @@
 //! A device and its person, who edits, signs in again when asked, and repairs after an alarm.
 
-use std::pin::pin;
 use std::sync::Arc;
-use std::task::{Context, Poll, Waker};
 
 use fastrand::Rng;
 use futures_util::FutureExt;
@@ -12,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::ledger::{Ledger, label, values_in, values_of};
 use super::network::Cable;
-use crate::support::{Disk, password};
+use crate::support::{Disk, password, run};
 
 const VISIBILITIES: [&str; 3] = ["private", "semi", "public"];
 
@@ -25,16 +23,6 @@ pub struct Device {
     pub task: Option<BoxFuture<'static, Result<()>>>,
     /// An item in the editor, as it was when the editor opened.
     pub editing: Option<Item>,
-}
-
-/// Runs work that waits for nothing outside it.
-pub fn run<T>(work: impl Future<Output = T>) -> T {
-    let mut work = pin!(work);
-    loop {
-        if let Poll::Ready(done) = work.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
-            return done;
-        }
-    }
 }
 
 /// `may_repair` is false until the server has been restored, so that a false alarm fails the run.

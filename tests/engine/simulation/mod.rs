@@ -6,9 +6,7 @@
 mod device;
 mod ledger;
 mod network;
-mod server;
 
-use std::panic::catch_unwind;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -17,22 +15,16 @@ use rimfrost_client::platform::Platform;
 use rimfrost_client::wire::Code;
 use rimfrost_client::{Client, Error, RecoveryCode, Result, SignUp};
 
-use self::device::{Device, run};
+use self::device::Device;
 use self::ledger::Ledger;
 use self::network::{Cable, Network, StoppedClock};
-use self::server::Model;
-use crate::support::{Disk, EMAIL, QuickKdf, password};
+use crate::support::{Disk, EMAIL, Model, QuickKdf, for_each_seed, password, run};
 
 const STEPS: u64 = 400;
 
 #[test]
 fn devices_converge_and_no_saved_value_is_lost() {
-    let seeds = std::env::var("RIMFROST_SEEDS").unwrap_or("0..200".to_owned());
-    let (first, end) = seeds.split_once("..").expect("RIMFROST_SEEDS is FIRST..END");
-    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
-    let fails = |&seed: &u64| catch_unwind(|| World::new(seed).play()).is_err();
-    let failed: Vec<_> = seeds.filter(fails).take(5).collect();
-    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
+    for_each_seed(200, |seed| World::new(seed).play());
 }
 
 struct World {
@@ -47,7 +39,8 @@ struct World {
 impl World {
     fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let network = Network { rng: rng.fork(), loss: 0, server: None, stragglers: Vec::new() };
+        let network =
+            Network { rng: rng.fork(), loss: 0, server: Model::default(), stragglers: Vec::new() };
         let network = Arc::new(Mutex::new(network));
         let (password, mut devices) = (password(), Vec::<Device>::new());
         let count = rng.usize(3..=5);
@@ -95,7 +88,7 @@ impl World {
     fn play(mut self) {
         for serial in 0..STEPS {
             self.act(serial);
-            self.ledger.check_board(&self.network().server.as_ref().unwrap().board);
+            self.ledger.check_board(&self.network().server.log.board);
         }
         self.heal();
 
@@ -104,7 +97,7 @@ impl World {
             assert_eq!(run(device.account.list(None)), items, "the devices differ");
         }
         let network = self.network();
-        let board = &network.server.as_ref().unwrap().board;
+        let board = &network.server.log.board;
         self.ledger.check_board(board);
         self.ledger.check_survivors(&items, board);
     }
@@ -128,7 +121,7 @@ impl World {
             90..92 => device.disk.fill_after(if rng.bool() { rng.usize(..3) } else { usize::MAX }),
             92 | 93 => device.crash(),
             94 | 95 => device.start_rotation(),
-            96 => self.backups.extend(self.network.lock().unwrap().server.clone()),
+            96 => self.backups.push(self.network.lock().unwrap().server.clone()),
             97 => self.restore(rng),
             _ => {
                 let mut network = self.network();
@@ -145,7 +138,7 @@ impl World {
         if rng.bool() {
             backup.sessions.clear();
         }
-        self.network().server = Some(backup);
+        self.network().server = backup;
         self.was_restored = true;
     }
 

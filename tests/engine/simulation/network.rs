@@ -6,38 +6,23 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use rimfrost_client::platform::{Clock, Request, Response, Transport, Unreachable, async_trait};
-use rimfrost_client::wire::Challenge;
-use serde_json::{Value, json};
 
-use super::server::Model;
-use crate::support::{json_response, pause};
+use crate::support::{Model, Reply, json_response, pause};
 
 pub struct Network {
     pub rng: Rng,
     /// Out of 100: how often a request is lost, and again an answer.
     pub loss: u8,
-    pub server: Option<Model>,
+    pub server: Model,
     /// Requests that their senders gave up on, and that may yet arrive.
     pub stragglers: Vec<Request>,
 }
 
 impl Network {
     pub fn deliver(&mut self, request: &Request) -> Response {
-        let answer = match (&mut self.server, request.path.as_str()) {
-            (Some(server), _) => server.answer(request),
-            (None, "api/auth/challenge") => Ok(json!(Challenge::fresh(Default::default()))),
-            (None, _) => {
-                let (server, answer) = Model::sign_up(request);
-                self.server = Some(server);
-                Ok(answer)
-            }
-        };
-        match answer {
-            Ok(Value::Null) => json_response(204, &Value::Null),
-            Ok(answer) => json_response(200, &answer),
-            Err(code) => {
-                json_response(code.status(), &json!({ "code": code, "status": code.status() }))
-            }
+        match self.server.answer(request) {
+            Reply::Json(status, answer) => json_response(status, &answer),
+            other => panic!("no device here listens for events: {other:?}"),
         }
     }
 

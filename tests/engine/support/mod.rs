@@ -1,4 +1,6 @@
 mod disk;
+mod model;
+mod seeds;
 mod wire;
 
 use std::sync::Arc;
@@ -6,13 +8,18 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 pub use disk::Disk;
+pub use model::{Model, ModelServer, Reply, body, route};
 use rimfrost_client::platform::{
-    Clock, Job, Kdf, OutOfMemory, Platform, Stretched, SystemClock, async_trait,
+    Clock, Http, Job, Kdf, OutOfMemory, Platform, Store, Stretched, SystemClock, Transport,
+    async_trait,
 };
 use rimfrost_client::{
-    Account, AlarmKind, Client, Error, Item, Password, RecordId, RecoveryCode, Result, SignUp,
+    Account, AlarmKind, Client, Error, Item, Password, RecordId, RecoveryCode, Result, Retention,
+    SignUp,
 };
+use rimfrost_shared::keys::{DataKey, PasswordWrap};
 pub use rimfrost_tests::Server;
+pub use seeds::{for_each_seed, run};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 pub use wire::{Fault, Wire, json_response};
@@ -27,6 +34,18 @@ pub fn new_password() -> Password {
     Password::new("blåbær på fjellet i høst")
 }
 
+/// The real server, or the model where the real one adds nothing but the cost of its hashes.
+pub trait Host {
+    /// A new device's way there, and its clock.
+    fn connect(&self) -> (Box<dyn Transport>, Arc<ShiftedClock>);
+}
+
+impl Host for Server {
+    fn connect(&self) -> (Box<dyn Transport>, Arc<ShiftedClock>) {
+        (Box::new(Http::new(self.url(), None).unwrap()), Arc::default())
+    }
+}
+
 pub struct Device {
     pub client: Client,
     pub wire: Arc<Wire>,
@@ -36,10 +55,10 @@ pub struct Device {
 }
 
 impl Device {
-    pub fn new(server: &Server) -> Self {
-        let wire = Arc::new(Wire::new(server.url()));
-        let (disk, kdf, clock) =
-            (Arc::<Disk>::default(), Arc::<QuickKdf>::default(), Arc::<ShiftedClock>::default());
+    pub fn new(server: &impl Host) -> Self {
+        let (transport, clock) = server.connect();
+        let wire = Arc::new(Wire::new(transport));
+        let (disk, kdf) = (Arc::<Disk>::default(), Arc::<QuickKdf>::default());
         let platform = Platform {
             transport: wire.clone(),
             store: disk.clone(),
@@ -47,6 +66,11 @@ impl Device {
             clock: clock.clone(),
         };
         Self { client: Client::new(platform), wire, disk, kdf, clock }
+    }
+
+    pub fn keeping_no_copy(server: &impl Host) -> Self {
+        let device = Self::new(server);
+        Self { client: device.client.retaining(Retention::HeadOnly), ..device }
     }
 
     pub async fn sign_up(&self, code: &RecoveryCode) -> Result<Account> {
@@ -64,11 +88,20 @@ impl Device {
         let profiles = self.client.profiles().await?;
         self.client.unlock(profiles[0].account_id, password.into()).await
     }
+
+    /// The key of the stored copy, as a thief with the password would have it.
+    pub async fn data_key(&self) -> DataKey {
+        let profile: Value =
+            serde_json::from_slice(&self.disk.profiles().await.unwrap()[0]).unwrap();
+        let wrap: PasswordWrap = serde_json::from_value(profile["wrap"].clone()).unwrap();
+        let kek = self.kdf.run(&password().kek_job(&wrap.challenge)).await.unwrap();
+        wrap.open(serde_json::from_value(profile["account_id"].clone()).unwrap(), &kek).unwrap()
+    }
 }
 
 /// One account, open on two devices.
-pub struct Pair {
-    pub server: Server,
+pub struct Pair<S = Server> {
+    pub server: S,
     pub code: RecoveryCode,
     pub laptop: Device,
     pub phone: Device,
@@ -81,7 +114,20 @@ impl Pair {
         Self::on(Server::start().await).await
     }
 
-    pub async fn on(server: Server) -> Self {
+    pub async fn recovers_with(&self, code: &RecoveryCode) -> Result<Account> {
+        self.server.clock.advance(Duration::from_secs(20));
+        Device::new(&self.server).client.recover(EMAIL, code, &new_password(), None).await
+    }
+}
+
+impl Pair<ModelServer> {
+    pub async fn modelled() -> Self {
+        Self::on(ModelServer::of(Model::default())).await
+    }
+}
+
+impl<S: Host> Pair<S> {
+    pub async fn on(server: S) -> Self {
         let (laptop, phone, code) =
             (Device::new(&server), Device::new(&server), RecoveryCode::random());
         let a = laptop.sign_up(&code).await.unwrap();
@@ -109,11 +155,6 @@ impl Pair {
     /// What a device that has never seen the account finds.
     pub async fn titles_on_a_new_device(&self, password: &Password) -> Vec<String> {
         titles(&Device::new(&self.server).sign_in(password).await.unwrap()).await
-    }
-
-    pub async fn recovers_with(&self, code: &RecoveryCode) -> Result<Account> {
-        self.server.clock.advance(Duration::from_secs(20));
-        Device::new(&self.server).client.recover(EMAIL, code, &new_password(), None).await
     }
 }
 
@@ -172,7 +213,12 @@ impl Kdf for QuickKdf {
         let fits = self.running.fetch_add(1, SeqCst) < self.room.load(SeqCst);
         pause().await;
         self.running.fetch_sub(1, SeqCst);
-        let hash = Sha256::new().chain_update(job.salt.0).chain_update(&*job.secret).finalize();
+        let cost = [job.cost.memory_kib(), job.cost.passes()].map(u32::to_be_bytes).concat();
+        let hash = Sha256::new()
+            .chain_update(cost)
+            .chain_update(job.salt.0)
+            .chain_update(&*job.secret)
+            .finalize();
         if fits { Ok(Stretched::from_bytes(hash.into())) } else { Err(OutOfMemory) }
     }
 }
@@ -188,21 +234,41 @@ pub async fn pause() {
 }
 
 #[derive(Default)]
-pub struct ShiftedClock(AtomicU64);
+pub struct ShiftedClock {
+    ahead: AtomicU64,
+    is_simulated: bool,
+}
 
 impl ShiftedClock {
+    /// A clock that moves only while something sleeps, and then at once.
+    pub fn simulated() -> Self {
+        Self { ahead: 1_800_000_000_000.into(), is_simulated: true }
+    }
+
     pub fn advance(&self, seconds: u64) {
-        self.0.fetch_add(seconds * 1000, SeqCst);
+        self.ahead.fetch_add(seconds * 1000, SeqCst);
+    }
+
+    pub fn set_back(&self, seconds: u64) {
+        self.ahead.fetch_sub(seconds * 1000, SeqCst);
     }
 }
 
 #[async_trait]
 impl Clock for ShiftedClock {
     fn now(&self) -> u64 {
-        SystemClock.now() + self.0.load(SeqCst)
+        self.ahead.load(SeqCst) + if self.is_simulated { 0 } else { SystemClock.now() }
     }
 
     async fn sleep(&self, duration: Duration) {
-        SystemClock.sleep(duration).await;
+        if !self.is_simulated {
+            return SystemClock.sleep(duration).await;
+        }
+        // A second at a time, so that the shortest of several sleeps ends first.
+        let end = self.now() + duration.as_millis() as u64;
+        while self.now() < end {
+            self.advance(1);
+            pause().await;
+        }
     }
 }

@@ -1,12 +1,12 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use futures_util::{StreamExt, TryStreamExt, stream};
-use rimfrost_client::platform::{Http, Request, Response, Transport, Unreachable, async_trait};
+use rimfrost_client::platform::{Request, Response, Transport, Unreachable, async_trait};
 use serde_json::Value;
 
-/// Real HTTP, with faults on request.
+/// The way to a server, with faults on request.
 pub struct Wire {
-    http: Http,
+    server: Box<dyn Transport>,
     state: Mutex<State>,
 }
 
@@ -31,8 +31,8 @@ struct State {
 }
 
 impl Wire {
-    pub fn new(url: &str) -> Self {
-        Self { http: Http::new(url, None).unwrap(), state: Mutex::default() }
+    pub fn new(server: Box<dyn Transport>) -> Self {
+        Self { server, state: Mutex::default() }
     }
 
     pub fn unplug(&self) {
@@ -99,7 +99,7 @@ impl Transport for Wire {
         if let Some(Fault::LoseRequest | Fault::UnplugBeforeSending) = fault {
             return Err(lost);
         }
-        let response = self.http.send(request).await?;
+        let response = self.server.send(request).await?;
         match (fault, rewrite) {
             (Some(_), _) => Err(lost),
             (None, Some(lie)) => {
