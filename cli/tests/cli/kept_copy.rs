@@ -146,10 +146,11 @@ fn a_copy_in_the_first_format_opens_whole() {
     let expected: Value =
         serde_json::from_slice(&fs::read(fixture.join("expected.json")).unwrap()).unwrap();
 
+    assert_eq!(machine.status()["fingerprint"], expected["fingerprint"], "as last seen");
     let export = machine.run("export --offline --format json --output -").json();
     assert_eq!(export["items"], expected["items"]);
     machine.run("add Later --offline --generate").says("2 edits for `sync`");
-    assert_eq!(machine.status()["fingerprint"], expected["fingerprint"]);
+    assert_eq!(machine.status()["fingerprint"], "J3V0-8RJP-2QKV-TDJG", "it covers the key too");
 
     let journal =
         files(&folder(&machine)).into_iter().find(|f| f.to_str().unwrap().contains("journal-"));
