@@ -13,7 +13,7 @@ CARGO_LINTING = $(ALONE) RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwar
 static = cargo rustc --locked --release -p $(1) --bin $(2) -- -C target-feature=+crt-static \
 	&& install -D target/release/$(2) target/static/$(2)
 
-.PHONY: run build test bench dist image crates check-packages
+.PHONY: run build test bench dist image crates check-packages check-release
 .PHONY: types check-types
 .PHONY: setup setup-test web static-server static-cli build-early build-tests lint test-rust test-browser
 
@@ -51,6 +51,12 @@ crates: web
 # Not a part of `test`, since it needs release builds.
 check-packages: setup-test dist
 	packaging/check.sh
+
+# Not a part of `test`, since it builds the released commit too.
+check-release: setup-test web
+	scripts/build-release.sh
+	$(CARGO_LINTING) build --workspace --bin rimfrost --bin rimfrost-server --test released_interface
+	npx playwright test --config tests/release
 
 setup:
 	@scripts/setup.sh
