@@ -60,7 +60,10 @@ export class Session {
   }
 
   storeWasLost(): void {
-    if (this.channel) this.#evictions.mend();
+    if (!this.channel) return;
+    // A tab may miss the loss, and find only the new copy.
+    this.#tabs.tell({ type: "evicted" });
+    this.#evictions.mend();
   }
 
   /** Ends the session in every tab. `last` runs here once the listeners have had their turn. */
@@ -111,6 +114,7 @@ export class Session {
 
   #hear(message: TabMessage): void {
     if (message.type === "stored") this.call("refresh").catch(() => {});
+    if (message.type === "evicted") this.#evictions.mend();
     if (message.type === "lock") void this.end();
     if (message.type === "hello") this.#shareLink();
     if (message.type === "link" && !this.#leading) {

@@ -6,7 +6,11 @@ import type { Status } from "./api.js";
 export type LinkStatus = Pick<Status, "connection" | "alarm" | "problem">;
 
 export type TabMessage =
-  { type: "stored" } | { type: "hello" } | { type: "lock" } | { type: "link"; link: LinkStatus };
+  | { type: "stored" }
+  | { type: "evicted" }
+  | { type: "hello" }
+  | { type: "lock" }
+  | { type: "link"; link: LinkStatus };
 
 export interface Tabs {
   tell(message: TabMessage): void;

@@ -39,7 +39,8 @@ test("the sign-in page transfers at most 350 KB, and none of the vault", async (
   expect(paths.filter((path) => path.endsWith(".wasm"))).not.toEqual([]);
   expect(paths.filter((path) => /vault_|meter/.test(path))).toEqual([]);
   const bytes = cable.exchanges.reduce((sum, { received }) => sum + received.length, 0);
-  expect(bytes).toBeLessThanOrEqual(350_000);
+  const sizes = cable.exchanges.map(({ path, received }) => `${received.length} ${path}`);
+  expect(bytes, sizes.join("\n")).toBeLessThanOrEqual(350_000);
 });
 
 test("under a sub-path the app installs, syncs live and opens offline", async ({

@@ -31,7 +31,9 @@ export function indexedDbStore(name: string, { onWrite, onLoss }: Watcher): Stor
   function open(): Promise<Database> {
     const forget = (): void => (connection = undefined);
     connection ??= openDB<Schema>(name, VERSION, {
-      upgrade(db, from) {
+      upgrade(db, from, _to, tx) {
+        // Opening reports the same failure.
+        tx.done.catch(() => {});
         if (from > 0) return;
         onLoss();
         db.createObjectStore("accounts");
