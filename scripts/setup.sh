@@ -60,6 +60,7 @@ if [ "${1:-}" = test ]; then
     need mount mount
     need unshare util-linux
     need shellcheck shellcheck
+    /usr/bin/python3 -c "import aiosmtpd" 2>/dev/null || missing="$missing python3-aiosmtpd"
     ls /usr/lib/postgresql/*/bin/initdb >/dev/null 2>&1 || need initdb postgresql
 fi
 install_missing

@@ -20,6 +20,7 @@ mod clock;
 mod commands;
 mod config;
 mod failure;
+mod mail;
 mod metrics;
 mod public_url;
 mod routes;

@@ -5,6 +5,7 @@ mod data;
 mod encryption;
 mod health;
 mod logging;
+mod mail;
 mod people;
 mod serve;
 mod variables;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::config::secret_file::Contents;
-use crate::config::{self, AuditFlags, Storage};
+use crate::config::{self, AuditFlags, MailFlags, Storage};
 use crate::public_url::PublicUrl;
 use crate::{Config, Failure};
 use logging::Logging;
@@ -48,6 +49,11 @@ enum Command {
         /// Where people reach the server [default: what it last ran with]
         #[arg(long, env = "RIMFROST_PUBLIC_URL", value_name = "URL")]
         public_url: Option<PublicUrl>,
+        /// Mail the link to this address too
+        #[arg(long, value_name = "EMAIL")]
+        to: Option<String>,
+        #[command(flatten)]
+        mail: MailFlags,
         #[command(flatten)]
         instance: Instance,
     },
@@ -123,6 +129,16 @@ enum Command {
         #[command(flatten)]
         instance: Instance,
     },
+    /// Work with mail
+    Mail {
+        #[command(subcommand)]
+        action: mail::Action,
+        #[command(flatten)]
+        flags: MailFlags,
+        /// Accepted as by every command, though a test does not depend on it
+        #[arg(long, value_name = "DIR", global = true, hide = true)]
+        data_dir: Option<PathBuf>,
+    },
     /// Work with the audit log
     Audit {
         #[command(subcommand)]
@@ -176,7 +192,16 @@ impl Command {
     async fn run(self) -> Result<(), Failure> {
         match self {
             Self::Serve { config, .. } => serve::run(*config).await,
-            Self::Invite { days, public_url, instance } => instance.invite(days, public_url).await,
+            Self::Invite { days, public_url, to, mail, instance } => {
+                let post = to.map(|to| mail::Post::new(&mail, "--to", Some(to))).transpose()?;
+                let link = instance.invite(days, public_url).await?;
+                say(&link)?;
+                match post {
+                    Some(post) => post.invitation(&link, days).await,
+                    None => Ok(()),
+                }
+            }
+            Self::Mail { action, flags, .. } => action.run(&flags).await,
             Self::Users { action, instance } => instance.users(action.unwrap_or(Users::List)).await,
             Self::Unlock { email, instance } => instance.unlock(&email).await,
             Self::Backup { file, recipient, storage } => {

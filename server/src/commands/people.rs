@@ -29,6 +29,8 @@ pub enum Users {
     Disable { email: String },
     /// Undo `disable`
     Enable { email: String },
+    /// Let an account recover without a mailed code, until it confirms an address again
+    Unconfirm { email: String },
     /// Delete an account with all its data
     Delete {
         email: String,
@@ -39,11 +41,11 @@ pub enum Users {
 }
 
 impl Instance {
-    pub async fn invite(&self, days: u16, url: Option<PublicUrl>) -> Result<(), Failure> {
+    pub async fn invite(&self, days: u16, url: Option<PublicUrl>) -> Result<String, Failure> {
         self.with_rules(async |rules| {
             let last = rules.public_url().await?.and_then(|url| url.parse().ok());
             let url = url.or(last).ok_or_else(|| Failure::new("add --public-url URL"))?;
-            say(url.invitation(rules.invite(days).await?.expose()))
+            Ok(url.invitation(rules.invite(days).await?.expose()))
         })
         .await
     }
@@ -63,6 +65,10 @@ impl Instance {
             Users::Enable { email } => {
                 rules.set_disabled(&email, false).await?;
                 say("Enabled.")
+            }
+            Users::Unconfirm { email } => {
+                rules.unconfirm(&email).await?;
+                say("Its address is no longer confirmed, so its recovery code is enough.")
             }
             Users::Delete { email, yes } => {
                 if !yes && io::stdin().is_terminal() {
@@ -95,10 +101,10 @@ impl Instance {
         .await
     }
 
-    async fn with_rules(
+    async fn with_rules<T>(
         &self,
-        work: impl AsyncFnOnce(&Rules) -> Result<(), Failure>,
-    ) -> Result<(), Failure> {
+        work: impl AsyncFnOnce(&Rules) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
         self.storage
             .with(async |store| {
                 store.require_current().await?;

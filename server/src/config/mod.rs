@@ -1,6 +1,7 @@
 //! The flags of `serve`. Each has a `RIMFROST_*` variable, and a line in `docs/configuration.md`.
 
 mod audit;
+mod mail;
 pub(crate) mod secret_file;
 mod storage;
 
@@ -17,9 +18,11 @@ use rimfrost_shared::limits;
 use rimfrost_shared::wire::Signups;
 
 use crate::Failure;
+use crate::mail::Mailer;
 use crate::public_url::PublicUrl;
 use crate::rules::SecretsKey;
 pub(crate) use audit::AuditFlags;
+pub(crate) use mail::MailFlags;
 pub(crate) use storage::{Storage, connect};
 
 pub(crate) const DEFAULT_LISTEN: &str = "127.0.0.1:8080";
@@ -77,6 +80,13 @@ pub struct Config {
     #[arg(long, env = "RIMFROST_METRICS_LISTEN", value_name = "ADDR", value_parser = socket)]
     pub(crate) metrics_listen: Option<SocketAddr>,
 
+    #[command(flatten)]
+    mail: MailFlags,
+
+    /// Have the recovery of an account with a confirmed address need a mailed code too
+    #[arg(long, env = "RIMFROST_CONFIRM_RECOVERY", value_parser = BoolishValueParser::new())]
+    pub(crate) confirm_recovery: bool,
+
     /// Seal second-factor secrets in the database with this key, kept outside the data folder
     #[arg(long, env = "RIMFROST_SECRETS_KEY", value_name = "FILE")]
     secrets_key: Option<PathBuf>,
@@ -91,6 +101,13 @@ impl Config {
         flags: impl IntoIterator<Item = impl Into<OsString> + Clone>,
     ) -> Result<Self, Failure> {
         Self::try_parse_from(flags).map_err(Failure::new)
+    }
+
+    pub(crate) fn mailer(&self) -> Result<Option<Mailer>, Failure> {
+        if self.confirm_recovery {
+            return self.mail.required_by("--confirm-recovery").map(Some);
+        }
+        self.mail.mailer()
     }
 
     pub(crate) fn secrets_key(&self) -> Result<Option<SecretsKey>, Failure> {

@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, NoContent};
 use rimfrost_shared::wire::{
     Challenge, ChallengeRequest, ChangePassword, ChangeRecoveryCode, LoggedIn, Login,
     RecoveryChallenge, RecoveryComplete, RecoveryUnlock, RecoveryUnlocked, Rotate, SessionTokens,
-    SignUp,
+    SignUp, WithMailedCode,
 };
 
 use super::App;
@@ -126,30 +126,33 @@ pub async fn recovery_challenge(
 
 /// Prove the recovery code, for the key that it wraps.
 #[utoipa::path(
-    post, path = "/api/auth/recovery-unlock", request_body = RecoveryUnlock, security(()),
+    post, path = "/api/auth/recovery-unlock", request_body = WithMailedCode<RecoveryUnlock>, security(()),
     responses((status = 200, body = RecoveryUnlocked))
 )]
 pub async fn recovery_unlock(
     State(site): App,
     visitor: Visitor,
-    Json(request): Json<RecoveryUnlock>,
+    Json(body): Json<WithMailedCode<RecoveryUnlock>>,
 ) -> Result<Json<RecoveryUnlocked>> {
-    site.rules.recovery_unlock(&request, &visitor).await.map(Json)
+    site.rules.recovery_unlock(&body.request, body.mailed_code.as_ref(), &visitor).await.map(Json)
 }
 
 /// Set a new password with the recovery code. Earlier sessions end, and the second factor is off.
 #[utoipa::path(
-    post, path = "/api/auth/recovery-complete", request_body = RecoveryComplete, security(()),
+    post, path = "/api/auth/recovery-complete", request_body = WithMailedCode<RecoveryComplete>, security(()),
     responses((status = 200, body = SessionTokens))
 )]
 pub async fn recovery_complete(
     State(site): App,
     visitor: Visitor,
     device: DeviceCookie,
-    Json(request): Json<RecoveryComplete>,
+    Json(body): Json<WithMailedCode<RecoveryComplete>>,
 ) -> Result<impl IntoResponse> {
-    let tokens =
-        site.rules.recovery_complete(&request, device.unless(request.bearer), &visitor).await?;
+    let WithMailedCode { request, mailed_code, .. } = body;
+    let tokens = site
+        .rules
+        .recovery_complete(&request, mailed_code.as_ref(), device.unless(request.bearer), &visitor)
+        .await?;
     let (cookies, tokens) = site.hand_out(tokens, request.bearer);
     Ok((cookies, Json(tokens)))
 }

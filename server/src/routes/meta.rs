@@ -6,7 +6,7 @@ use axum::Router;
 use axum::extract::State;
 use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
-use rimfrost_shared::wire::{About, Problem};
+use rimfrost_shared::wire::{About, Explained, Problem, feature};
 use utoipa::OpenApi;
 use utoipa::openapi::security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{self, Content, Ref, ResponseBuilder, Server};
@@ -23,7 +23,10 @@ use crate::rules::{Refusal, Result};
 )]
 pub async fn server(State(site): App) -> Json<About> {
     let policy = &site.rules.policy;
-    Json(About::new(policy.signups, policy.require_password_classes, &[]))
+    let mut features = vec![feature::ALERTS];
+    features.extend(policy.mailer.is_some().then_some(feature::MAIL));
+    features.extend(policy.confirm_recovery.then_some(feature::CONFIRMED_RECOVERY));
+    Json(About::new(policy.signups, policy.require_password_classes, &features))
 }
 
 /// 200 while the database answers.
@@ -36,7 +39,7 @@ pub async fn healthz(State(site): App) -> Result<&'static str> {
 }
 
 #[derive(OpenApi)]
-#[openapi(info(title = "Rimfrost"), security(("bearer" = []), ("cookie" = [])), components(schemas(Problem)))]
+#[openapi(info(title = "Rimfrost"), security(("bearer" = []), ("cookie" = [])), components(schemas(Problem, Explained)))]
 struct Description;
 
 /// Made from the routes on each call, which keeps it out of an idle server's memory.

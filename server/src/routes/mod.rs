@@ -10,6 +10,7 @@ mod credentials;
 mod gate;
 mod json;
 mod limiter;
+mod mail;
 mod meta;
 mod origin;
 mod page;
@@ -68,6 +69,8 @@ fn guarded() -> Routes {
         .routes(routes!(auth::recovery_unlock))
         .routes(routes!(auth::recovery_complete))
         .routes(routes!(account::email))
+        .routes(routes!(mail::mail_begin))
+        .routes(routes!(mail::mail_confirm))
         .routes(routes!(account::delete))
         .routes(routes!(account::totp_begin))
         .routes(routes!(account::totp_confirm))
@@ -78,6 +81,7 @@ fn ordinary() -> Routes {
     Routes::new()
         .routes(routes!(auth::logout))
         .routes(routes!(account::info))
+        .routes(routes!(mail::mail_state))
         .routes(routes!(account::sessions))
         .routes(routes!(account::revoke))
         .routes(routes!(account::history))

@@ -3,7 +3,7 @@
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
-use rimfrost_shared::wire::Problem;
+use rimfrost_shared::wire::{Explained, Problem};
 
 use crate::rules::Refusal;
 
@@ -11,7 +11,7 @@ pub const MEDIA_TYPE: &str = "application/problem+json";
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        let Self { code, detail, retry_after, cause } = self;
+        let Self { code, reason, detail, retry_after, cause } = self;
         if let Some(cause) = cause {
             tracing::error!(cause, "a request failed");
         }
@@ -19,7 +19,7 @@ impl IntoResponse for Refusal {
             StatusCode::from_u16(code.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         let title = status.canonical_reason().unwrap_or_default().to_owned();
         let problem = Problem { code, status: status.as_u16(), title, detail: detail.into_owned() };
-        let body = serde_json::to_vec(&problem).unwrap_or_default();
+        let body = serde_json::to_vec(&Explained::new(problem, reason)).unwrap_or_default();
 
         let mut response = (status, [(CONTENT_TYPE, MEDIA_TYPE)], body).into_response();
         if let Some(seconds) = retry_after {

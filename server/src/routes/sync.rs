@@ -54,24 +54,48 @@ pub async fn push(State(site): App, session: Session, request: Request) -> Resul
     site.rules.push(&session, push).await.map(Json)
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct EventsQuery {
+    /// Also send an event named `alert`, with an `AccountEvent`, at a lockout or a new device.
+    alerts: Option<bool>,
+}
+
 /// Server-sent events, each `{"seq": n}`: one at once, then one when a commit lands.
 #[utoipa::path(
-    get, path = "/api/sync/events",
+    get, path = "/api/sync/events", params(EventsQuery),
     responses((status = 200, description = "Open until the session ends", content_type = "text/event-stream"))
 )]
-pub async fn events(State(site): App, session: Session) -> Result<impl IntoResponse> {
+pub async fn events(
+    State(site): App,
+    session: Session,
+    Query(query): Query<EventsQuery>,
+) -> Result<impl IntoResponse> {
     let place = site.streams.take(session.account, 1).ok_or_else(|| {
         let detail = format!(
             "An account has at most {STREAMS_OF_AN_ACCOUNT} event streams open. Close some apps or tabs."
         );
         Refusal::new(Code::RateLimited, detail).retry_after(KEEP_ALIVE.as_secs())
     })?;
-    let events =
-        futures_util::stream::unfold(site.rules.watch(&session).await?, async |mut seq| {
-            seq.changed().await.ok()?;
-            let event = Event::default().data(format!("{{\"seq\":{}}}", *seq.borrow_and_update()));
-            Some((Ok::<_, Infallible>(event), seq))
-        });
+    let alerts = match query.alerts {
+        Some(true) => Some(site.rules.watch_alerts(&session).await?),
+        _ => None,
+    };
+    let watched = (site.rules.watch(&session).await?, alerts);
+    let events = futures_util::stream::unfold(watched, async |(mut seq, mut alerts)| {
+        let event = tokio::select! {
+            // The end of the session comes first.
+            biased;
+            changed = seq.changed() => {
+                changed.ok()?;
+                Event::default().data(format!("{{\"seq\":{}}}", *seq.borrow_and_update()))
+            }
+            Some(alert) = async { alerts.as_mut()?.next().await } => {
+                Event::default().event("alert").data(serde_json::to_string(&alert).ok()?)
+            }
+        };
+        Some((Ok::<_, Infallible>(event), (seq, alerts)))
+    });
     let events = events.inspect(move |_| _ = &place);
     let headers = [("x-accel-buffering", "no"), ("cache-control", "no-store, no-transform")];
     Ok((headers, Sse::new(events).keep_alive(KeepAlive::new().interval(KEEP_ALIVE))))

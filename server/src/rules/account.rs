@@ -6,6 +6,7 @@ use super::history::Actor;
 use super::proof::Claim;
 use super::signup::require_free_email;
 use super::{Result, Rules, Visitor, fields, quota};
+use crate::mail::Topic;
 use crate::store::Tx;
 use crate::store::tables::{Account, Session};
 
@@ -46,7 +47,9 @@ impl Rules {
         let old = std::mem::replace(&mut account.email, email);
         tx.move_failures(self.throttle_subject(&old), self.throttle_subject(&account.email))
             .await?;
+        account.email_confirmed = false;
         tx.save_account(&account).await?;
+        self.mail(&mut tx, &account, &old, Topic::EMAIL_GIVEN_UP, Some(visitor)).await?;
         self.conclude(tx, &account, "email_changed", Some(visitor)).await?;
         self.audit("email_given_up", "success", &old, Some(visitor)).await;
         Ok(())

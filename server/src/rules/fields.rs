@@ -1,10 +1,10 @@
 //! Checks on single fields of a request.
 
 use rimfrost_shared::limits;
-use rimfrost_shared::text::normalize_email;
+use rimfrost_shared::text::{is_hidden, normalize_email};
 use rimfrost_shared::wire::{Code, Head};
 
-use super::{Refusal, Result};
+use super::{Refusal, Result, handles};
 
 /// A head gains 32 bytes with each rotation, so this leaves room for a thousand.
 const HEAD_BYTES: usize = 32 * 1024;
@@ -31,7 +31,7 @@ pub(super) fn handle(text: &str) -> Result<String> {
         let limit = limits::HANDLE_CHARS;
         return Err(Refusal::bad(format!("A handle has 1 to {limit} characters.")));
     }
-    if handle.chars().any(is_hidden) {
+    if handle.chars().any(is_hidden) || handles::is_blank(&handle) {
         return Err(Refusal::bad("A handle cannot hold control or invisible characters."));
     }
     Ok(handle)
@@ -43,14 +43,6 @@ pub(super) fn head(head: &Head) -> Result<()> {
         limits::TAG_BYTES..=HEAD_BYTES => Ok(()),
         _ => Err(Refusal::new(Code::TooLarge, format!("A head has at most {HEAD_BYTES} bytes."))),
     }
-}
-
-/// Characters that could pass one name off as another, or steer a terminal. The joiners that
-/// emoji and Persian need are not among them.
-fn is_hidden(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{ad}' | '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
-        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
 }
 
 #[cfg(test)]

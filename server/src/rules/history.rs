@@ -3,6 +3,7 @@
 use rimfrost_shared::wire::{AccountEvent, AccountEvents};
 
 use super::{DAY, Result, Rules, Visitor};
+use crate::mail::Topic;
 use crate::store::Tx;
 use crate::store::tables::{Account, Session};
 
@@ -18,7 +19,7 @@ impl Rules {
         Ok(AccountEvents { events: self.store.read().await?.events(session.account).await? })
     }
 
-    /// Commits a change to a locked account, and records it in both places.
+    /// Commits a change to a locked account, records it in both places, and mails the owner.
     pub(super) async fn conclude(
         &self,
         mut tx: Tx,
@@ -27,6 +28,9 @@ impl Rules {
         actor: Actor<'_>,
     ) -> Result<()> {
         self.note(&mut tx, account, kind, actor).await?;
+        if let Some(topic) = Topic::of_change(kind) {
+            self.mail(&mut tx, account, &account.email, topic, actor).await?;
+        }
         tx.commit().await?;
         self.audit(kind, "success", &account.email, actor).await;
         Ok(())
@@ -39,13 +43,16 @@ impl Rules {
         kind: &str,
         actor: Actor<'_>,
     ) -> Result<()> {
-        let event = AccountEvent {
+        Ok(tx.add_event(account.key, self.event(kind, actor), KEPT_OF_A_KIND).await?)
+    }
+
+    pub(super) fn event(&self, kind: &str, actor: Actor<'_>) -> AccountEvent {
+        AccountEvent {
             at: self.clock.seconds(),
             kind: kind.to_owned(),
             device: actor.map_or("The operator", |visitor| &visitor.label).to_owned(),
             address: actor.map(|visitor| visitor.address.to_string()).unwrap_or_default(),
-        };
-        Ok(tx.add_event(account.key, event, KEPT_OF_A_KIND).await?)
+        }
     }
 
     /// A log that cannot be written stops nothing.

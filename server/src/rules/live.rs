@@ -103,6 +103,7 @@ impl Rules {
                         self.live.end(account, session)
                     }
                     Ok(Notice::Gap) | Err(RecvError::Lagged(_)) => gap.notify_one(),
+                    Ok(Notice::Alert { .. } | Notice::MailQueued) => {}
                     Err(RecvError::Closed) => break,
                 }
             }

@@ -1,13 +1,17 @@
 //! What the server does, once for both databases and with no word of HTTP.
 
 mod account;
+mod alerts;
 mod board;
 mod fields;
+mod handles;
 mod hasher;
 mod history;
 mod keys;
 mod live;
+mod mailed_codes;
 mod operator;
+mod outbox;
 mod proof;
 mod pull;
 mod push;
@@ -36,8 +40,10 @@ use sha2::Sha256;
 use tokio::sync::{Mutex, Notify};
 
 use crate::Clock;
+use crate::mail::Mailer;
 use crate::store::Store;
 use crate::store::tables::{Counter, LogKey};
+use alerts::Alerts;
 use hasher::Hasher;
 use live::Live;
 pub use pull::Page;
@@ -67,6 +73,7 @@ pub struct Rules {
     tag_reading: Mutex<()>,
     uses: Uses,
     sweep_wanted: Notify,
+    alerts: Alerts,
     audit: Option<Arc<rimfrost_audit::Log>>,
 }
 
@@ -77,6 +84,8 @@ pub struct Policy {
     pub max_account_bytes: u64,
     pub max_account_records: u64,
     pub secrets_key: Option<SecretsKey>,
+    pub mailer: Option<Mailer>,
+    pub confirm_recovery: bool,
 }
 
 impl Default for Policy {
@@ -87,6 +96,8 @@ impl Default for Policy {
             max_account_bytes: limits::ACCOUNT_BYTES,
             max_account_records: limits::ACCOUNT_RECORDS,
             secrets_key: None,
+            mailer: None,
+            confirm_recovery: false,
         }
     }
 }
@@ -113,6 +124,7 @@ impl Rules {
             tag_reading: Mutex::default(),
             uses: Uses::default(),
             sweep_wanted: Notify::new(),
+            alerts: Alerts::default(),
             audit: audit.map(Arc::new),
         })
     }
@@ -124,9 +136,11 @@ impl Rules {
 
     /// Forgets what has expired, and finishes any scrub that was cut short.
     pub async fn tidy(&self) -> Result<()> {
+        self.alerts.tidy();
         self.expire_audit_log().await;
         let (now, mut tx) = (self.clock.seconds(), self.store.write().await?);
         tx.drop_expired(now, now - history::KEPT_FOR).await?;
+        self.drop_old_mail(&mut tx).await?;
         tx.commit().await?;
         self.store.resume_scrub().await;
         Ok(())

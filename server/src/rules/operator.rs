@@ -48,6 +48,14 @@ impl Rules {
         self.conclude(tx, &account, "unlocked", None).await
     }
 
+    /// For someone who has lost their mailbox: the recovery code is then enough again.
+    pub async fn unconfirm(&self, email: &str) -> Result<()> {
+        let (mut tx, mut account) = self.lock_by_email(email).await?;
+        account.email_confirmed = false;
+        tx.save_account(&account).await?;
+        self.conclude(tx, &account, "email_unconfirmed", None).await
+    }
+
     pub async fn gauges(&self) -> Vec<Gauge> {
         let totals = async { self.store.read().await?.totals().await }.await;
         let mut gauges = vec![
@@ -63,6 +71,9 @@ impl Rules {
         if let Ok((failed, at)) = async { self.store.read().await?.backup_state().await }.await {
             gauges.push(("backup_failed", "Whether the latest backup failed.", failed.into()));
             gauges.push(("backup_last_success_seconds", "When the latest good one ended.", at));
+        }
+        if let Ok(waiting) = async { self.store.read().await?.waiting_mails().await }.await {
+            gauges.push(("mail_queue", "Mails that wait to be sent.", waiting));
         }
         gauges
     }

@@ -1,12 +1,13 @@
 //! The one way that a password, a recovery code or a one-time code is checked.
 
-use rimfrost_shared::wire::{Code, Proof};
+use rimfrost_shared::wire::{Code, Proof, Reason};
 use rimfrost_shared::{SecretText, Verifier};
 use subtle::ConstantTimeEq;
 
 use super::throttle::{Guesser, Outcome, Try};
 use super::token::sha256;
 use super::{Refusal, Result, Rules, Visitor};
+use crate::mail::Topic;
 use crate::store::Tx;
 use crate::store::tables::{Account, Session};
 
@@ -14,7 +15,10 @@ use crate::store::tables::{Account, Session};
 #[derive(Clone, Copy)]
 pub(super) enum Claim<'a> {
     Password(&'a Proof),
-    RecoveryCode(&'a Verifier),
+    RecoveryCode {
+        verifier: &'a Verifier,
+        mailed: Option<&'a SecretText>,
+    },
     /// A code from the authenticator that is being set up.
     NewFactor(&'a SecretText),
 }
@@ -42,7 +46,7 @@ impl Rules {
                 let hash = account.as_ref().map(|account| account.password.hash.as_str());
                 ticket.verify(&proof.auth_verifier, hash).await?
             }
-            (Claim::RecoveryCode(verifier), _) => {
+            (Claim::RecoveryCode { verifier, .. }, _) => {
                 let hash = sha256(&verifier.0);
                 account
                     .as_ref()
@@ -61,7 +65,7 @@ impl Rules {
                 changed_meanwhile()
             }
             (Some(judged), Some(_)) if right => {
-                match self.judge_rest(&mut tx, &judged, claim).await? {
+                match self.judge_rest(&mut tx, &judged, claim, visitor).await? {
                     Some(refusal) => refusal,
                     None => {
                         self.settle(&mut tx, &attempt, Outcome::Right).await?;
@@ -72,7 +76,9 @@ impl Rules {
             }
             _ => wrong(claim),
         };
-        if matches!(refusal.code, Code::WrongProof | Code::WrongTotp) {
+        if matches!(refusal.code, Code::WrongProof | Code::WrongTotp)
+            || refusal.reason == Some(Reason::WrongMailedCode)
+        {
             self.record_failure(tx, &attempt, current, claim, visitor).await?;
         } else {
             self.settle(&mut tx, &attempt, Outcome::Void).await?;
@@ -108,6 +114,7 @@ impl Rules {
         tx: &mut Tx,
         account: &Account,
         claim: Claim<'_>,
+        visitor: &Visitor,
     ) -> Result<Option<Refusal>> {
         if account.disabled {
             let detail = "This account is disabled. Ask the server's operator.";
@@ -120,16 +127,16 @@ impl Rules {
                 return Ok(Some(Refusal::new(Code::Conflict, detail)));
             }
             Claim::NewFactor(code) => (&account.totp_pending, Some(code)),
-            Claim::RecoveryCode(_) => return Ok(None),
+            Claim::RecoveryCode { mailed, .. } => {
+                return self.judge_mailed_code(tx, account, mailed, visitor).await;
+            }
         };
         let Some(secret) = secret else { return Ok(None) };
         let Some(code) = code.map(SecretText::expose).filter(|code| !code.trim().is_empty()) else {
             let detail = "Give the code from your authenticator, or a backup code.";
             return Ok(Some(Refusal::new(Code::TotpRequired, detail)));
         };
-        let detail = "That code is wrong or was used already. Wait for the next one.";
-        let spent = self.spend_code(tx, account, secret, code).await?;
-        Ok((!spent).then(|| Refusal::new(Code::WrongTotp, detail)))
+        self.spend_code(tx, account, secret, code).await
     }
 
     async fn record_failure(
@@ -142,14 +149,16 @@ impl Rules {
     ) -> Result<()> {
         let (kind, tried) = match claim {
             Claim::Password(_) => (Some("sign_in_failed"), "sign_in"),
-            Claim::RecoveryCode(_) => (Some("recovery_failed"), "recovered"),
+            Claim::RecoveryCode { .. } => (Some("recovery_failed"), "recovered"),
             Claim::NewFactor(_) => (None, "totp_enabled"),
         };
         let locked = self.settle(&mut tx, attempt, Outcome::Wrong).await?;
         if let (Some(account), Some(kind)) = (&account, kind) {
             tx.count_failed_attempt(account.key).await?;
-            for kind in [kind].into_iter().chain(locked.then_some("locked")) {
-                self.note(&mut tx, account, kind, Some(visitor)).await?;
+            self.note(&mut tx, account, kind, Some(visitor)).await?;
+            if locked {
+                self.note(&mut tx, account, "locked", Some(visitor)).await?;
+                self.raise(&mut tx, account, Topic::LOCKED, visitor).await?;
             }
         }
         tx.commit().await?;
@@ -172,7 +181,7 @@ impl Proven {
 
 fn wrong(claim: Claim<'_>) -> Refusal {
     let detail = match claim {
-        Claim::RecoveryCode(_) => "The email or the recovery code is wrong.",
+        Claim::RecoveryCode { .. } => "The email or the recovery code is wrong.",
         _ => "The email or the password is wrong.",
     };
     Refusal::new(Code::WrongProof, detail)

@@ -1,6 +1,6 @@
 use std::borrow::Cow;
 
-use rimfrost_shared::wire::Code;
+use rimfrost_shared::wire::{Code, Reason};
 
 use crate::store;
 
@@ -10,6 +10,7 @@ pub type Result<T, E = Refusal> = std::result::Result<T, E>;
 #[derive(Debug)]
 pub struct Refusal {
     pub code: Code,
+    pub reason: Option<Reason>,
     /// The cause and the next step, for the caller. It never quotes the request.
     pub detail: Cow<'static, str>,
     /// Seconds.
@@ -20,7 +21,7 @@ pub struct Refusal {
 
 impl Refusal {
     pub fn new(code: Code, detail: impl Into<Cow<'static, str>>) -> Self {
-        Self { code, detail: detail.into(), retry_after: None, cause: None }
+        Self { code, reason: None, detail: detail.into(), retry_after: None, cause: None }
     }
 
     pub fn bad(detail: impl Into<Cow<'static, str>>) -> Self {
@@ -42,6 +43,10 @@ impl Refusal {
     pub fn internal(cause: impl ToString) -> Self {
         let detail = "The server failed. Its operator can find the cause in the log.";
         Self { cause: Some(cause.to_string()), ..Self::new(Code::Internal, detail) }
+    }
+
+    pub fn because(self, reason: Reason) -> Self {
+        Self { reason: Some(reason), ..self }
     }
 
     pub fn retry_after(self, seconds: u64) -> Self {

@@ -1,7 +1,7 @@
 //! Switching TOTP on and off, and spending its codes.
 
 use data_encoding::BASE32_NOPAD;
-use rimfrost_shared::wire::{BackupCodes, Code, Proof, TotpSetup};
+use rimfrost_shared::wire::{BackupCodes, Code, Proof, Reason, TotpSetup};
 use rimfrost_shared::{SecretText, random};
 
 use super::proof::Claim;
@@ -49,11 +49,12 @@ impl Rules {
         visitor: &Visitor,
     ) -> Result<BackupCodes> {
         let proven = self.prove_again(session, Claim::NewFactor(code), visitor).await?;
-        let backup_codes: Vec<_> = (0..BACKUP_CODES).map(|_| backup_code()).collect();
+        let backup_codes: Vec<_> = (0..BACKUP_CODES).map(|_| typed_code()).collect();
         let (mut tx, mut account) = self.begin_change(proven).await?;
         account.totp_secret = account.totp_pending.take();
         tx.save_account(&account).await?;
-        let hashes = backup_codes.iter().map(|code| backup_hash(&account, code.expose())).collect();
+        let hashes =
+            backup_codes.iter().map(|code| hash_of_code(&account, code.expose())).collect();
         tx.add_backup_codes(account.key, hashes).await?;
         self.conclude(tx, &account, "totp_enabled", Some(visitor)).await?;
         Ok(BackupCodes { backup_codes })
@@ -72,20 +73,39 @@ impl Rules {
         self.conclude(tx, &account, "totp_disabled", Some(visitor)).await
     }
 
-    /// Whether `code` is a code of `secret`, or a backup code, that has not been used before.
+    /// Refuses all but a code of `secret`, or a backup code, that has not been used before.
     pub(super) async fn spend_code(
         &self,
         tx: &mut Tx,
         account: &Account,
         secret: &[u8],
         code: &str,
-    ) -> Result<bool> {
-        let secret = self.in_use(account, secret)?;
-        Ok(match totp::step_of(&secret, &as_meant(code), self.clock.seconds()) {
-            Some(step) => tx.spend_totp_step(account.key, step).await?,
-            None => tx.spend_backup_code(account.key, backup_hash(account, code)).await?,
-        })
+    ) -> Result<Option<Refusal>> {
+        let (secret, now) = (self.in_use(account, secret)?, totp::step_at(self.clock.seconds()));
+        let spent = match totp::step_of(&secret, &as_meant(code), now) {
+            Some(step) if step.abs_diff(now) <= totp::ACCEPTED_STEPS => {
+                tx.spend_totp_step(account.key, step).await?
+            }
+            Some(step) => {
+                // The hint tells a guesser that this code will be right, so it never must be.
+                tx.disclose_totp_step(account.key, step, now - totp::RECOGNISED_STEPS).await?;
+                return Ok(Some(clock_off(totp::minutes(step - now))));
+            }
+            None => tx.spend_backup_code(account.key, hash_of_code(account, code)).await?,
+        };
+        let detail = "That code is wrong or was used already. Wait for the next one.";
+        Ok((!spent).then(|| Refusal::new(Code::WrongTotp, detail)))
     }
+}
+
+fn clock_off(minutes: i64) -> Refusal {
+    let side = if minutes > 0 { "ahead of" } else { "behind" };
+    let detail = format!(
+        "That code fits a clock about {} min {side} the server's. Set the clock on the device \
+         with your authenticator, or use a backup code. If that clock is right, tell the operator.",
+        minutes.abs()
+    );
+    Refusal::new(Code::WrongTotp, detail).because(Reason::ClockOff)
 }
 
 /// The caller saves the account.
@@ -94,13 +114,13 @@ pub(super) async fn switch_off(tx: &mut Tx, account: &mut Account) -> Result<()>
     Ok(tx.forget_codes(account.key).await?)
 }
 
-/// Sixty random bits, as three groups of four.
-fn backup_code() -> SecretText {
+/// A backup code or a mailed one: sixty random bits, as three groups of four.
+pub(super) fn typed_code() -> SecretText {
     let symbol = |byte: u8| char::from(ALPHABET[usize::from(byte) % ALPHABET.len()]);
     [(); 3].map(|()| String::from_iter(random::<4>().map(symbol))).join("-").into()
 }
 
-fn backup_hash(account: &Account, code: &str) -> TokenHash {
+pub(super) fn hash_of_code(account: &Account, code: &str) -> TokenHash {
     sha256(&[&account.account_id.0, as_meant(code).as_bytes()].concat())
 }
 

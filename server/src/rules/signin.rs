@@ -4,12 +4,13 @@ use rimfrost_shared::wire::{
     Challenge, LoggedIn, Login, RecoveryChallenge, RecoveryComplete, RecoveryUnlock,
     RecoveryUnlocked, SessionTokens,
 };
-use rimfrost_shared::{Cost, Salt, Verifier};
+use rimfrost_shared::{Cost, Salt, SecretText, Verifier};
 
 use super::keys::{password_keys, require_epoch};
 use super::proof::{Claim, Proven};
 use super::throttle::Guesser;
 use super::{Result, Rules, Token, Tokens, Visitor, fields, second_factor};
+use crate::mail::Topic;
 
 impl Rules {
     pub async fn challenge(&self, email: &str) -> Result<Challenge> {
@@ -47,7 +48,12 @@ impl Rules {
         let device = device.filter(|_| known.is_some() || is_cookie);
         let tokens = self.open_session(&mut tx, &account, device, visitor).await?;
         let failed_attempts = tx.take_failed_attempts(account.key).await?;
-        self.conclude(tx, &account, "sign_in", Some(visitor)).await?;
+        self.note(&mut tx, &account, "sign_in", Some(visitor)).await?;
+        if known.is_none() {
+            self.raise(&mut tx, &account, Topic::NEW_DEVICE, visitor).await?;
+        }
+        tx.commit().await?;
+        self.audit("sign_in", "success", &account.email, Some(visitor)).await;
         let answer = LoggedIn {
             account_id: account.account_id,
             epoch: account.epoch,
@@ -71,9 +77,11 @@ impl Rules {
     pub async fn recovery_unlock(
         &self,
         request: &RecoveryUnlock,
+        mailed: Option<&SecretText>,
         visitor: &Visitor,
     ) -> Result<RecoveryUnlocked> {
-        let proven = self.prove_code(&request.email, &request.rec_verifier, visitor).await?;
+        let proven =
+            self.prove_code(&request.email, &request.rec_verifier, mailed, visitor).await?;
         // The key leaves the server here, whether or not the recovery is ever completed.
         let (tx, account) = self.begin_change(proven).await?;
         self.conclude(tx, &account, "recovery_started", Some(visitor)).await?;
@@ -89,10 +97,12 @@ impl Rules {
     pub async fn recovery_complete(
         &self,
         request: &RecoveryComplete,
+        mailed: Option<&SecretText>,
         browser: Option<Token>,
         visitor: &Visitor,
     ) -> Result<Tokens> {
-        let proven = self.prove_code(&request.email, &request.rec_verifier, visitor).await?;
+        let proven =
+            self.prove_code(&request.email, &request.rec_verifier, mailed, visitor).await?;
         require_epoch(proven.account(), request.epoch)?;
         let password = password_keys(self.ticket_for(&proven)?, &request.password).await?;
 
@@ -102,6 +112,7 @@ impl Rules {
         tx.save_account(&account).await?;
         tx.end_sessions(account.key, None).await?;
         tx.forget_devices(account.key).await?;
+        tx.spend_mailed_codes(account.key, Topic::CONFIRM_RECOVERY.name).await?;
         tx.clear_failures(self.throttle_subject(&account.email)).await?;
         let tokens = self.open_session(&mut tx, &account, browser, visitor).await?;
         self.conclude(tx, &account, "recovered", Some(visitor)).await?;
@@ -112,10 +123,11 @@ impl Rules {
         &self,
         email: &str,
         verifier: &Verifier,
+        mailed: Option<&SecretText>,
         visitor: &Visitor,
     ) -> Result<Proven> {
         let (email, guesser) = (fields::email(email)?, Guesser::Address(visitor.address));
-        self.prove(&email, guesser, Claim::RecoveryCode(verifier), visitor).await
+        self.prove(&email, guesser, Claim::RecoveryCode { verifier, mailed }, visitor).await
     }
 
     fn made_up_salt(&self, role: &str, email: &str) -> Salt {

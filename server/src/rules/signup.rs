@@ -3,7 +3,7 @@
 use rimfrost_shared::wire::{Code, SignUp, Signups};
 
 use super::keys::{password_keys, recovery_keys};
-use super::{DAY, Refusal, Result, Rules, Token, Tokens, Visitor, fields};
+use super::{DAY, Refusal, Result, Rules, Token, Tokens, Visitor, fields, handles};
 use crate::store::Db;
 use crate::store::tables::{Account, AccountKey, TokenHash};
 
@@ -27,6 +27,7 @@ impl Rules {
             revision: 0,
             account_id: request.account_id,
             email,
+            email_confirmed: false,
             handle,
             created_at: self.clock.seconds(),
             disabled: false,
@@ -44,10 +45,9 @@ impl Rules {
             return Err(not_invited());
         }
         require_free_email(&mut tx, &account.email).await?;
-        if tx.handle_is_taken(&account.handle).await? {
-            return Err(Refusal::new(Code::HandleTaken, "That handle is taken. Choose another."));
-        }
+        handles::require_free(&mut tx, &account.handle).await?;
         tx.insert_account(&account).await?;
+        handles::reserve(&mut tx, &account).await?;
         tx.insert_first_head(account.key.log(), request.head).await?;
         // Their links are in the server's log.
         tx.drop_first_account_invites().await?;

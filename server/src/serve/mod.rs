@@ -38,12 +38,12 @@ pub struct Server {
 impl Server {
     /// Opens and migrates the database, then listens. It runs on the caller's tokio runtime.
     pub async fn start(config: Config, clock: Clock) -> Result<Self, Failure> {
+        let (mailer, secrets_key) = (config.mailer()?, config.secrets_key()?);
         let data_dir = &config.storage.data_dir;
         let claim = config.storage.url().is_none().then(|| folder::claim(data_dir)).transpose()?;
         if claim.is_some() {
             folder::create_database(data_dir)?;
         }
-        let secrets_key = config.secrets_key()?;
         let audit = config.audit.open(data_dir)?;
         let store = config.storage.open().await?;
         store.migrate(data_dir).await?;
@@ -53,9 +53,12 @@ impl Server {
             max_account_bytes: config.max_account_bytes,
             max_account_records: config.max_account_records,
             secrets_key,
+            mailer,
+            confirm_recovery: config.confirm_recovery,
         };
         let rules = Arc::new(Rules::new(store.clone(), clock, policy, audit).await?);
         rules.seal_secrets().await?;
+        rules.reshape_handles().await?;
 
         let stopping = watch::Sender::new(false);
         let bind = |address| Listener::bind(address, config.timeout, stopping.subscribe());
@@ -74,6 +77,8 @@ impl Server {
         let (mut listeners, mut chores) = (JoinSet::new(), JoinSet::new());
         chores.spawn(rules.clone().keep_writing_uses());
         chores.spawn(rules.clone().keep_swept());
+        chores.spawn(rules.clone().send_mail(format!("{}/", site.url)));
+        chores.spawn(rules.clone().feed_alerts());
         chores.spawn(rules.feed_streams());
         chores.spawn(keep_tidy(site.clone()));
         let gate = Gate::new(site.clone(), stopping.subscribe());

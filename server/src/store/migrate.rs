@@ -35,6 +35,7 @@ macro_rules! migration {
 pub(super) const MIGRATIONS: &[Migration] = &[
     migration!("0001_initial.sql"),
     migration!("0002_logs_and_slots.sql", |tx| Box::pin(upgrades::logs_and_slots(tx))),
+    migration!("0003_mail_and_handles.sql"),
 ];
 
 impl Store {

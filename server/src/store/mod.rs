@@ -84,6 +84,12 @@ pub enum Notice {
         account: AccountKey,
         session: SessionId,
     },
+    /// The account's event of this number is a lockout or a new device.
+    Alert {
+        account: AccountKey,
+        number: u64,
+    },
+    MailQueued,
     /// Notices may have been lost.
     Gap,
 }

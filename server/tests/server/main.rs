@@ -5,6 +5,7 @@
 mod support;
 
 mod accounts;
+mod alerts;
 mod audit;
 mod backups;
 mod board;
@@ -12,8 +13,11 @@ mod browsers;
 mod database_link;
 mod failures;
 mod fixtures;
+mod handles;
 mod keys;
 mod live;
+mod mail;
+mod mailed_codes;
 mod operator;
 mod refusals;
 mod replicas;

@@ -141,6 +141,7 @@ async fn move_to_copies_an_instance_so_that_devices_notice_nothing() {
     );
     let old = server.stop().await;
     old.command(&["move-to", &url]).await.unwrap();
+    std::fs::remove_file(old.path("data/moved-to")).unwrap();
     assert!(old.command(&["move-to", &url]).await.unwrap_err().contains("in use already"));
 
     let moved = Instance::with_clock(Storage::at(Some(url)), clock, &[]).await;

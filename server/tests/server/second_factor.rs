@@ -8,6 +8,7 @@ use crate::support::*;
 on_both!(
     it_is_off_until_confirmed,
     no_code_is_accepted_twice,
+    a_code_from_a_wrong_clock_names_the_clock_and_gains_a_guesser_nothing,
     a_missing_code_neither_counts_nor_resets_the_count,
     changing_anything_needs_both_factors,
     recovery_needs_no_code_and_switches_the_factor_off,
@@ -15,10 +16,13 @@ on_both!(
 
 /// What an authenticator shows at the server's time.
 pub fn code(server: &Instance, setup: &Value) -> String {
+    code_at(server.clock.seconds(), setup)
+}
+
+fn code_at(seconds: i64, setup: &Value) -> String {
     let secret = BASE32_NOPAD.decode(setup["secret"].as_str().unwrap().as_bytes()).unwrap();
     let mac = Hmac::<sha1::Sha1>::new_from_slice(&secret).unwrap();
-    let hash =
-        mac.chain_update((server.clock.seconds() / 30).to_be_bytes()).finalize().into_bytes();
+    let hash = mac.chain_update((seconds / 30).to_be_bytes()).finalize().into_bytes();
     let word = hash[usize::from(hash[19] % 16)..].first_chunk().unwrap();
     format!("{:06}", u32::from_be_bytes(*word) % (1 << 31) % 1_000_000)
 }
@@ -128,4 +132,34 @@ async fn recovery_needs_no_code_and_switches_the_factor_off(backend: Backend) {
     ada.call("/api/auth/recovery-complete", same).await.is(200);
     let account = ada.second_device().await.get("/api/account").await.is(200);
     assert_eq!((&account["totp"], &account["backup_codes_left"]), (&json!(false), &json!(0)));
+}
+
+async fn a_code_from_a_wrong_clock_names_the_clock_and_gains_a_guesser_nothing(backend: Backend) {
+    let server = Instance::start(backend, &[]).await;
+    let ada = User::join(&server, "ada").await;
+    let (setup, _) = switch_on(&server, &ada).await;
+    let off_by = |seconds| json!({"totp": code_at(server.clock.seconds() + seconds, &setup)});
+
+    let mut no_password = off_by(240);
+    no_password["auth_verifier"] = bytes(32);
+    assert!(!ada.login(no_password).await.refused(401, "wrong_proof").contains("clock"));
+    server.wait(1);
+    let early = off_by(240);
+    for (body, words, wait) in
+        [(early.clone(), "4 min ahead", 2), (off_by(-630), "10 min behind", 4)]
+    {
+        let refused = ada.login(body).await;
+        assert!(refused.refused(401, "wrong_totp").contains(words), "{}", refused.text);
+        assert_eq!(refused.is(401)["reason"], "clock_off");
+        assert_eq!(ada.login(json!({})).await.throttled(), wait);
+        server.wait(wait);
+    }
+
+    // Once the clock is set, its codes work at once. The one that was named never does.
+    ada.login(off_by(30)).await.is(200);
+    server.wait(234);
+    assert_eq!(early, off_by(0));
+    assert!(!ada.login(early).await.refused(401, "wrong_totp").contains("clock"));
+    server.wait(30);
+    ada.login(off_by(0)).await.is(200);
 }

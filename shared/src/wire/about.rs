@@ -13,11 +13,17 @@ pub mod feature {
     pub const BOARD: &str = "board";
     /// The second factor.
     pub const TOTP: &str = "totp";
+    /// Lockouts and new devices on the event stream.
+    pub const ALERTS: &str = "alerts";
+    /// Notices by mail, and confirming an address.
+    pub const MAIL: &str = "mail";
+    /// The recovery of an account with a confirmed address needs a mailed code too.
+    pub const CONFIRMED_RECOVERY: &str = "confirmed_recovery";
     /// Logs that accounts share.
     pub const SPACES: &str = "spaces";
 
     /// Every feature that this release knows. A server that lists another is newer.
-    pub const KNOWN: &[&str] = &[SYNC, BOARD, TOTP, SPACES];
+    pub const KNOWN: &[&str] = &[SYNC, BOARD, TOTP, ALERTS, MAIL, CONFIRMED_RECOVERY, SPACES];
 }
 
 wire! {

@@ -87,7 +87,8 @@ wire! {
         pub at: i64,
         /// `sign_up`, `sign_in`, `sign_in_failed`, `locked`, `unlocked`, `password_changed`,
         /// `recovery_code_changed`, `recovery_failed`, `recovered`, `rotated`, `email_changed`,
-        /// `totp_enabled`, `totp_disabled` or `session_revoked`. More may be added.
+        /// `email_confirmed`, `email_unconfirmed`, `totp_enabled`, `totp_disabled` or
+        /// `session_revoked`. More may be added.
         pub kind: String,
         pub device: String,
         pub address: String,

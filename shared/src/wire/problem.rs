@@ -12,6 +12,32 @@ wire! {
         pub detail: String,
     }
 
+    /// A [`Problem`], with what a later release can add to it.
+    #[non_exhaustive]
+    #[cfg_attr(feature = "openapi", schema(as = ProblemWithReason))]
+    pub struct Explained {
+        #[serde(flatten)]
+        pub problem: Problem,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub reason: Option<Reason>,
+    }
+
+    /// A narrower cause than the [`Code`] that it comes with. A caller may ignore it.
+    #[derive(Copy, PartialEq, Eq)]
+    #[serde(rename_all = "snake_case")]
+    #[non_exhaustive]
+    pub enum Reason {
+        /// With `wrong_totp`: the code is of a time some minutes from the server's.
+        ClockOff,
+        /// With `conflict`: the recovery code is right, and a code has been mailed.
+        MailedCodeRequired,
+        /// With `conflict`: the mailed code is wrong, used or too old.
+        WrongMailedCode,
+        /// A reason from a newer server.
+        #[serde(other)]
+        Unknown,
+    }
+
     /// The stable name of a refusal.
     #[derive(Copy, PartialEq, Eq)]
     #[serde(rename_all = "snake_case")]
@@ -65,6 +91,12 @@ wire! {
         /// A code from a newer server.
         #[serde(other)]
         Unknown,
+    }
+}
+
+impl Explained {
+    pub fn new(problem: Problem, reason: Option<Reason>) -> Self {
+        Self { problem, reason }
     }
 }
 

@@ -13,6 +13,7 @@ pub struct Account {
     pub revision: i64,
     pub account_id: AccountId,
     pub email: String,
+    pub email_confirmed: bool,
     pub handle: String,
     pub created_at: i64,
     pub disabled: bool,
@@ -44,7 +45,7 @@ pub struct RecoveryKeys {
 const COLUMNS: &str = "id, revision, account_id, email, handle, created_at, disabled, epoch,
     pw_memory_kib, pw_passes, auth_salt, kek_salt, auth_hash, wrapped_dek_pw, dek_pw_nonce,
     rec_memory_kib, rec_passes, rec_salt, rec_hash, wrapped_dek_rec, dek_rec_nonce,
-    totp_secret, totp_pending";
+    totp_secret, totp_pending, email_confirmed";
 
 impl Account {
     fn read(row: &mut Row) -> Result<Self> {
@@ -77,6 +78,7 @@ impl Account {
             },
             totp_secret: row.take()?,
             totp_pending: row.take()?,
+            email_confirmed: row.take()?,
         })
     }
 
@@ -106,6 +108,7 @@ impl Account {
             recovery.nonce.into(),
             self.totp_secret.clone().into(),
             self.totp_pending.clone().into(),
+            self.email_confirmed.into(),
             normalize_tag(&self.handle).into(),
         ]
     }
@@ -215,9 +218,23 @@ impl Tx {
 
     /// Uses up a TOTP time step and all before it. False if it was used up already.
     pub async fn spend_totp_step(&mut self, account: AccountKey, step: i64) -> Result<bool> {
-        let update =
-            "UPDATE accounts SET totp_last_step = $2 WHERE id = $1 AND totp_last_step < $2";
+        let update = "
+            UPDATE accounts SET totp_last_step = $2 WHERE id = $1 AND totp_last_step < $2
+            AND NOT EXISTS (SELECT 1 FROM disclosed_steps WHERE account = $1 AND step = $2)";
         Ok(sql!(update, account, step).run(self).await? == 1)
+    }
+
+    /// Uses up one time step alone, and forgets any such before `oldest`.
+    pub async fn disclose_totp_step(
+        &mut self,
+        account: AccountKey,
+        step: i64,
+        oldest: i64,
+    ) -> Result<()> {
+        let trim = "DELETE FROM disclosed_steps WHERE account = $1 AND step < $2";
+        sql!(trim, account, oldest).run(self).await?;
+        let insert = "INSERT INTO disclosed_steps VALUES ($1, $2) ON CONFLICT DO NOTHING";
+        sql!(insert, account, step).run(self).await.map(drop)
     }
 
     /// False if the account has no such code.
@@ -242,6 +259,7 @@ impl Tx {
     /// Drops the backup codes, and the memory of which time steps are used up.
     pub async fn forget_codes(&mut self, account: AccountKey) -> Result<()> {
         sql!("UPDATE accounts SET totp_last_step = 0 WHERE id = $1", account).run(self).await?;
+        sql!("DELETE FROM disclosed_steps WHERE account = $1", account).run(self).await?;
         sql!("DELETE FROM backup_codes WHERE account = $1", account).run(self).await.map(drop)
     }
 }

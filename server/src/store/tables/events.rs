@@ -3,22 +3,41 @@ use rimfrost_shared::wire::AccountEvent;
 use super::AccountKey;
 use crate::store::row::Row;
 use crate::store::sql::sql;
-use crate::store::{Db, Result, Tx};
+use crate::store::{Db, Notice, Result, Tx};
 
 impl Db {
     /// Newest first.
     pub async fn events(&mut self, account: AccountKey) -> Result<Vec<AccountEvent>> {
         let query = "SELECT at, kind, label, address FROM events
                      WHERE account = $1 ORDER BY number DESC";
-        let read = |row: &mut Row| {
-            let (at, kind) = (row.take()?, row.take()?);
-            Ok(AccountEvent { at, kind, device: row.take()?, address: row.take()? })
-        };
         sql!(query, account).all(self, read).await
+    }
+
+    pub async fn event(
+        &mut self,
+        account: AccountKey,
+        number: u64,
+    ) -> Result<Option<AccountEvent>> {
+        let query =
+            "SELECT at, kind, label, address FROM events WHERE account = $1 AND number = $2";
+        sql!(query, account, number).optional(self, read).await
+    }
+
+    /// The newest event's number, or 0.
+    pub async fn last_event(&mut self, account: AccountKey) -> Result<u64> {
+        let query = "SELECT coalesce(max(number), 0) FROM events WHERE account = $1";
+        sql!(query, account).one(self, Row::take).await
     }
 }
 
 impl Tx {
+    /// Has open event streams hear of a locked account's newest event.
+    pub async fn announce_last_event(&mut self, account: AccountKey) -> Result<()> {
+        let number = self.last_event(account).await?;
+        self.effects.notices.push(Notice::Alert { account, number });
+        Ok(())
+    }
+
     /// Adds an event to a locked account, and drops all but the `keep` newest of its kind.
     pub async fn add_event(
         &mut self,
@@ -37,4 +56,13 @@ impl Tx {
              ORDER BY number DESC LIMIT 1 OFFSET $3)";
         sql!(trim, account, kind, keep).run(self).await.map(drop)
     }
+}
+
+pub(super) fn read(row: &mut Row) -> Result<AccountEvent> {
+    Ok(AccountEvent {
+        at: row.take()?,
+        kind: row.take()?,
+        device: row.take()?,
+        address: row.take()?,
+    })
 }

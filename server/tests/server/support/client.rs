@@ -76,7 +76,12 @@ impl Client {
     }
 
     pub async fn events(&self) -> Events {
-        let response = self.open("GET", "/api/sync/events", Bytes::new()).await.unwrap();
+        self.events_with("").await
+    }
+
+    pub async fn events_with(&self, query: &str) -> Events {
+        let response =
+            self.open("GET", &format!("/api/sync/events{query}"), Bytes::new()).await.unwrap();
         assert_eq!(response.status(), 200);
         let (head, body) = response.into_parts();
         Events { headers: head.headers, body, unread: String::new() }
@@ -136,12 +141,16 @@ impl Reply {
 impl Events {
     /// The next event's `seq`, or `None` once the server has closed the stream.
     pub async fn next(&mut self) -> Option<u64> {
+        self.data().await.map(|data| data["seq"].as_u64().unwrap())
+    }
+
+    pub async fn data(&mut self) -> Option<Value> {
         let next = async {
             loop {
                 while let Some(end) = self.unread.find('\n') {
                     let line: String = self.unread.drain(..=end).collect();
                     if let Some(data) = line.strip_prefix("data:") {
-                        return serde_json::from_str::<Value>(data).unwrap()["seq"].as_u64();
+                        return Some(serde_json::from_str(data).unwrap());
                     }
                 }
                 let data = self.body.frame().await?.unwrap().into_data().unwrap();

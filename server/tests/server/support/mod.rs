@@ -2,6 +2,7 @@ mod client;
 mod instance;
 mod postgres;
 mod process;
+mod smtp;
 mod user;
 mod writers;
 
@@ -13,6 +14,7 @@ pub use instance::{Backend, Instance, Storage};
 pub use postgres::Cluster;
 pub use process::{Process, rimfrost_server};
 pub use serde_json::{Value, json};
+pub use smtp::Smtp;
 pub use user::{User, bytes, head, password, record, recovery, signup};
 pub use writers::Writers;
 
