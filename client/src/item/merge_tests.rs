@@ -66,6 +66,32 @@ fn tags_merge_as_sets() {
     assert_eq!(result, tags(&["c", "ås", "t", "m"]));
 }
 
+fn with_fields(members: &[(&str, u8)]) -> Value {
+    let member = |(name, value): &(&str, u8)| json!({"name": name, "value": value});
+    json!({"fields": members.iter().map(member).collect::<Vec<_>>()})
+}
+
+#[test]
+fn two_values_of_one_custom_field_are_two_lists_that_agree_on_the_rest() {
+    let mut expected = with_fields(&[("pin", 2), ("t", 0), ("m", 0)]);
+    let mine = with_fields(&[("pin", 1), ("t", 0), ("m", 0)])["fields"].take();
+    expected["conflicts"] = json!({"fields": [mine]});
+    let sides = [&[("pin", 0)][..], &[("pin", 1), ("m", 0)], &[("pin", 2), ("t", 0)]];
+    let [base, mine, theirs] = sides.map(with_fields);
+    assert_eq!(merged(base, mine, theirs), expected);
+}
+
+#[test]
+fn lists_of_another_shape_are_kept_whole() {
+    for (name, odd) in [("fields", json!([{"label": "a"}])), ("urls", json!("a.example"))] {
+        let list = json!([{"name": "b"}]);
+        assert_eq!(
+            merged(json!({}), json!({name: odd}), json!({name: list})),
+            json!({name: list, "conflicts": {name: [odd]}})
+        );
+    }
+}
+
 #[test]
 fn an_edit_beats_the_trash_and_a_deletion() {
     for gone in [json!({"a": 0, "trashed": true}), json!({"deleted": true})] {
@@ -142,6 +168,25 @@ fn values(item: &Value, name: &str) -> Vec<String> {
     all
 }
 
+/// Custom fields from few names and values, so that the sides meet.
+fn any_fields(names_differ: bool) -> impl Strategy<Value = Value> {
+    let member = (prop::sample::select(&["a", "b", "c"][..]), 0..3_u8);
+    prop::collection::vec(member, 0..5).prop_map(move |mut members| {
+        let mut seen = std::collections::HashSet::new();
+        members.retain(|(name, _)| seen.insert(*name) || !names_differ);
+        with_fields(&members)
+    })
+}
+
+fn members(list: &Value) -> Vec<Value> {
+    list.as_array().cloned().unwrap_or_default()
+}
+
+/// The custom fields in view, and then those of a conflict.
+fn all_fields(item: &Value) -> Vec<Value> {
+    [members(&item["fields"]), members(&item["conflicts"]["fields"][0])].concat()
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 1000, ..crate::seeded() })]
 
@@ -172,5 +217,59 @@ proptest! {
             _ => 0,
         };
         prop_assert!(rank(&merged(base, mine.clone(), theirs.clone())) <= rank(&mine).min(rank(&theirs)));
+    }
+
+    #[test]
+    fn urls_and_history_keep_what_either_added_and_neither_removed(
+        name in "urls|history",
+        sides in prop::array::uniform3(prop::sample::subsequence(vec![1, 2, 3, 4], 0..=4).prop_shuffle()),
+    ) {
+        let [base, mine, theirs] = sides.clone().map(|side| json!({&name: side}));
+        let result = merged(base, mine, theirs);
+        prop_assert_eq!(result.get("conflicts"), None);
+        for member in 1..=4 {
+            let [base, mine, theirs] = sides.each_ref().map(|side| side.contains(&member));
+            let stays = if base { mine && theirs } else { mine || theirs };
+            let copies = members(&result[&name]).iter().filter(|own| **own == member).count();
+            prop_assert_eq!(copies, usize::from(stays));
+        }
+    }
+
+    #[test]
+    fn each_custom_field_merges_like_a_field_of_its_own(sides in prop::array::uniform3(any_fields(true))) {
+        let value_in = |list: &Value, name| {
+            members(list).into_iter().find(|it| it["name"] == name).map(|it| it["value"].clone())
+        };
+        let [base, mine, theirs] = sides.clone();
+        let result = merged(base, mine, theirs);
+        let mut clashed = false;
+        for name in ["a", "b", "c"] {
+            let [base, mine, theirs] = sides.each_ref().map(|side| value_in(&side["fields"], name));
+            let (in_view, beside) = match (mine, theirs) {
+                (mine, theirs) if mine == base => (theirs.clone(), theirs),
+                (mine, theirs) if theirs == base => (mine.clone(), mine),
+                (None, edited) | (edited, None) => (edited.clone(), edited),
+                (mine, theirs) => (theirs, mine),
+            };
+            clashed |= in_view != beside;
+            prop_assert_eq!(value_in(&result["fields"], name), in_view);
+            if let Some(conflicts) = result.get("conflicts") {
+                prop_assert_eq!(value_in(&conflicts["fields"][0], name), beside);
+            }
+        }
+        prop_assert_eq!(result.get("conflicts").is_some(), clashed);
+    }
+
+    #[test]
+    fn no_custom_field_is_lost_or_made_up_where_names_repeat(sides in prop::array::uniform3(any_fields(false))) {
+        let [base, one, other] = sides.each_ref().map(all_fields);
+        for [mine, theirs] in [[1, 2], [2, 1]] {
+            let result = all_fields(&merged(sides[0].clone(), sides[mine].clone(), sides[theirs].clone()));
+            for member in one.iter().chain(&other) {
+                let must_stay = !base.contains(member) || (one.contains(member) && other.contains(member));
+                prop_assert!(!must_stay || result.contains(member), "{member} is lost");
+            }
+            prop_assert!(result.iter().all(|member| one.contains(member) || other.contains(member)));
+        }
     }
 }
