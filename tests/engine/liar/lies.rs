@@ -115,6 +115,7 @@ impl Liar {
                 let again = |pull: &mut Value| pull["cursor"] = "again".into();
                 ("endless", self.truth(request, model).with(again))
             }
+            10..13 => ("aimed", self.truth(request, model).with(|answer| aim(rng, answer))),
             _ => ("altered", self.truth(request, model).with(|answer| self.alter(rng, answer))),
         }
     }
@@ -179,5 +180,17 @@ impl Liar {
                 *value = json!(rng.choice(others));
             }
         }
+    }
+}
+
+/// The changes that pay best, and that chance would seldom find: a low cost, and a record less.
+fn aim(rng: &mut Rng, answer: &mut Value) {
+    if let Some(cost) = answer.get_mut("kdf") {
+        *cost = json!(Cost::LOW_MEMORY);
+    }
+    if let Some(Value::Array(records)) = answer.get_mut("records")
+        && let Some(index) = rng.choice(0..records.len())
+    {
+        records.remove(index);
     }
 }
