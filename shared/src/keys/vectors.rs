@@ -81,7 +81,7 @@ fn commits_through_a_rotation() {
     assert_eq!((first.seq, first.chain, &first.digest), (0, Chain::default(), &Digest::default()));
 
     let (mut chain, mut newest) = (first.chain, std::collections::HashMap::new());
-    for commit in v["commits"].as_array().unwrap() {
+    for (number, commit) in v["commits"].as_array().unwrap().iter().enumerate() {
         if let Some(dek) = commit.get("rotates_to_dek") {
             key = data_key(key.epoch() + 1, dek);
         }
@@ -96,6 +96,7 @@ fn commits_through_a_rotation() {
         assert_eq!((chain.0.to_vec(), chain), (bytes(&commit["chain"]), vouched.chain));
         assert_eq!(keyring.digest(newest.values()).0[..], bytes(&commit["digest"]));
         assert_eq!(keyring.digest(newest.values()), vouched.digest);
+        assert_eq!(keyring.fingerprint(&vouched), v["fingerprints"][number]);
         assert!(newest.values().all(|record| keyring.open_record(record).is_ok()));
     }
     assert_eq!(key.epoch(), 2);
