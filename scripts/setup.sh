@@ -26,7 +26,7 @@ install_missing() {
     # Debian starts these as services, two of them on port 80. The tests run their own.
     for package in $missing; do
         case $package in
-        caddy | nginx-light | postgresql)
+        caddy | nginx-light | pgbouncer | postgresql)
             [ ! -d /run/systemd/system ] || $as_root systemctl disable --now --quiet "${package%-light}"
             ;;
         esac
@@ -45,6 +45,7 @@ if [ "${1:-}" = test ]; then
     need age age
     need script bsdutils
     need sqlite3 sqlite3
+    need pgbouncer pgbouncer
     need nginx nginx-light
     need caddy caddy
     need openssl openssl

@@ -1,13 +1,14 @@
 //! The server beside atuin-server and bare SQLite, on loopback, in one run.
 //!
-//! `cargo bench -p rimfrost-server` runs `peers`, `scale`, `streams` and `sign-ins`. Name some after
-//! `--` to run only those, or `postgres` for the figures on that database.
+//! `cargo bench -p rimfrost-server` runs `peers`, `scale`, `streams`, `sign-ins` and `neighbours`.
+//! Name some after `--` to run only those, or `postgres` for the figures on that database.
 
 #![allow(clippy::unwrap_used, reason = "a benchmark that meets an error must stop")]
 
 mod floor;
 mod http;
 mod load;
+mod neighbours;
 mod peers;
 mod report;
 mod scale;
@@ -29,7 +30,7 @@ async fn main() {
     let Rlimit { maximum, .. } = getrlimit(Resource::Nofile);
     setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum }).unwrap();
 
-    let usual = ["peers", "scale", "streams", "sign-ins"].map(String::from).to_vec();
+    let usual = ["peers", "scale", "streams", "sign-ins", "neighbours"].map(String::from).to_vec();
     for part in if named.is_empty() { usual } else { named } {
         match part.as_str() {
             "peers" => peers::compare().await,
@@ -37,6 +38,7 @@ async fn main() {
             "scale" => scale::from_10_000_to_100_000().await,
             "streams" => load::streams().await,
             "sign-ins" => load::sign_ins().await,
+            "neighbours" => neighbours::beside_a_heavy_account().await,
             other => panic!("no part is called {other}"),
         }
     }

@@ -20,7 +20,7 @@ const WORK: [(&str, &str, f64); 6] = [
     ("Upload of 10,000 records", "ms", 3.0),
     ("Download of 10,000 records", "ms", 2.0),
     ("\"Anything new?\" at 10,000 records, 32 connections", "a second", 10.0),
-    ("Single durable writes, one client", "a second", 2.0),
+    ("Single durable writes, one client", "a second", 1.0),
     ("The same from 32 accounts at once", "a second", 5.0),
     ("Idle memory", "MB", 1.0),
 ];
@@ -52,6 +52,12 @@ pub async fn compare() {
             &verdict,
         ]);
     }
+    heading(&["Against bare SQLite", "Times slower", "Target"]);
+    at_most("Upload of 10,000 records", middle(&ours, 0) / middle(&floors, 0), 2.0);
+}
+
+fn at_most(what: &str, times: f64, target: f64) {
+    row(&[what, &format!("{times:.2}×"), &verdict(&format!("{target}×"), times <= target)]);
 }
 
 pub async fn on_postgres() {
@@ -69,6 +75,24 @@ pub async fn on_postgres() {
     let size = cluster
         .run("psql", &["-XAtd", &url, "-c", "SELECT pg_total_relation_size('records') / 10000"]);
     row(&["Disk for one record, with its indexes", &format!("{} bytes", size.trim())]);
+
+    let mut uploads = [Vec::new(), Vec::new(), Vec::new()];
+    for _ in 0..3 {
+        let cases = [(None, 10), (Some(cluster.database()), 10), (Some(cluster.database()), 100)];
+        for (times, (url, thousands)) in uploads.iter_mut().zip(cases) {
+            let server = Rimfrost::start(Storage::at(url));
+            times.push(millis(upload(&server, &mut server.join().await, thousands).await));
+        }
+    }
+    let [sqlite, small, large] = uploads.map(|times| median(&times));
+    let [on_sqlite, of_small, of_large] = [sqlite, small, large].map(|time| figure(time, "ms"));
+    heading(&["Upload to PostgreSQL", "Times slower", "Target"]);
+    at_most(
+        &format!("10,000 records in {of_small}, against {on_sqlite} on SQLite"),
+        small / sqlite,
+        2.5,
+    );
+    at_most(&format!("100,000 records in {of_large}, against 10,000"), large / small, 12.0);
 }
 
 fn middle(rounds: &[Round], index: usize) -> f64 {

@@ -23,6 +23,17 @@ pub enum Error {
     Other(Arc<sqlx::Error>),
 }
 
+const BUSY: u32 = 5;
+
+impl Error {
+    /// Whether another process holds SQLite's lock.
+    pub(super) fn is_busy(&self) -> bool {
+        let Self::Unavailable(error) = self else { return false };
+        let code = error.as_database_error().and_then(|refusal| refusal.code()?.parse().ok());
+        code.is_some_and(|code: u32| code & 0xff == BUSY)
+    }
+}
+
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Tls, WorkerCrashed};
@@ -53,7 +64,6 @@ impl From<sqlx::Error> for Error {
 
 /// Whether an extended result code means a full disk, and whether it may pass.
 fn sort_sqlite(code: u32) -> (bool, bool) {
-    const BUSY: u32 = 5;
     const READONLY: u32 = 8;
     const IOERR: u32 = 10;
     const FULL: u32 = 13;

@@ -1,4 +1,4 @@
-//! The way to PostgreSQL: over TLS, and when it goes silent.
+//! PostgreSQL: the ways to it, its plans, and when it goes silent.
 
 use std::time::Duration;
 
@@ -90,4 +90,71 @@ async fn a_certificate_is_checked_or_the_setting_is_refused() {
     let misspelt = ["env", "PGSSLMODE=verify_full"];
     let url = format!("--database-url={}", at("127.0.0.1", "").url.unwrap());
     assert!(Process::serve_under(&misspelt, &[&url]).err().unwrap().contains("PGSSLMODE"));
+}
+
+#[tokio::test]
+async fn a_pooler_in_session_mode_works_at_a_url_with_a_user_and_no_host() {
+    let (cluster, _pooler) = (Cluster::shared(), Cluster::shared().pooler());
+    let direct = cluster.database();
+    let (name, folder) = (direct.split(['/', '?']).nth(3).unwrap(), cluster.folder.display());
+    eventually("it listens", async || cluster.folder.join(".s.PGSQL.6432").exists()).await;
+    let url = format!("postgres://rimfrost@/{name}?host={folder}&port=6432");
+    let server = Instance::on(Storage::at(Some(url)), &[]).await;
+    User::join(&server, "ada").await.push(json!({"records": [record(256)]})).await;
+}
+
+#[tokio::test]
+async fn a_database_that_is_not_in_utf_8_is_refused() {
+    let cluster = Cluster::shared();
+    let latin = "-U rimfrost -E LATIN1 -T template0 --locale-provider=libc --locale=C latin";
+    cluster.run("createdb", &Vec::from_iter(latin.split(' ')));
+    let url = format!("postgres://rimfrost@/latin?host={}", cluster.folder.display());
+    let refusal = Storage::at(Some(url)).command(&["serve", "--listen=127.0.0.1:0"]).await;
+    assert!(refusal.unwrap_err().contains("LATIN1"));
+}
+
+/// With statistics from before the account grew, and then with those that it skews.
+#[tokio::test]
+async fn no_request_reads_rows_in_proportion_to_an_account_or_the_board() {
+    let server = Instance::start(Backend::Postgres, &[]).await;
+    let (mut ada, mut bob) = (User::join(&server, "ada").await, User::join(&server, "bob").await);
+    let listing = |n| json!({"title": "t", "tags": ["all", format!("own{n}")]});
+    bob.publish([listing(0)]).await;
+    let mut storage = server.stop().await;
+    storage.sql("ANALYZE");
+    let server = Instance::on(storage, &[]).await;
+    ada.client = ada.at(&server);
+    for thousand in 0..3 {
+        ada.publish((thousand * 1000..(thousand + 1) * 1000).map(listing)).await;
+    }
+    storage = server.stop().await;
+
+    // A connection hands in its counts as it ends.
+    let rows_read = async |storage: &Storage| {
+        let others = "SELECT count(*) FROM pg_stat_activity
+                      WHERE datname = current_database() AND pid <> pg_backend_pid()";
+        eventually("it is alone", async || storage.sql(others) == "0").await;
+        let sum = "SELECT (SELECT sum(seq_tup_read) FROM pg_stat_user_tables)
+                        + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes)";
+        storage.sql(sum).parse::<u64>().unwrap()
+    };
+    let upload = rows_read(&storage).await;
+    assert!(upload < 30_000, "{upload} rows for the upload");
+    for _ in 0..2 {
+        let before = rows_read(&storage).await;
+        let server = Instance::on(storage, &[]).await;
+        for user in [&mut ada, &mut bob] {
+            user.client = user.at(&server);
+            let ids = user.publish((0..5).map(listing)).await;
+            user.get(&format!("/api/sync?since={}", user.seq - 1)).await.is(200);
+            user.push(json!({"unpublish": ids})).await;
+            for path in ["activities", "activities?tag=all", "activities?tag=own7", "account"] {
+                user.get(&format!("/api/{path}")).await.is(200);
+            }
+        }
+        storage = server.stop().await;
+        let read = rows_read(&storage).await - before;
+        assert!(read < 2_000, "{read} rows");
+        storage.sql("ANALYZE");
+    }
 }

@@ -56,6 +56,28 @@ async fn a_full_disk_refuses_writes_serves_reads_and_heals() {
 }
 
 #[tokio::test]
+async fn on_a_full_disk_one_can_sign_out_and_delete_an_account_which_makes_room() {
+    let storage = Storage::new(Backend::Sqlite);
+    let server = serve_on_tmpfs(&storage, "size=8m").unwrap();
+    let (mut ada, mut bob) = (User::join(&server, "ada").await, User::join(&server, "bob").await);
+    let phone = bob.second_device().await;
+    let large = || json!({"records": Vec::from([2048; 100].map(record))});
+    while ada.try_push(large()).await.status == 200 {
+        ada.seq += 1;
+    }
+    let ballast = format!("/proc/{}/root{}", server.child.id(), storage.path("data/ballast"));
+    fs::File::create(&ballast).unwrap().write_all(&vec![1; 8 << 20]).unwrap_err();
+    bob.try_push(large()).await.refused(507, "storage_full");
+
+    phone.send("POST", "/api/auth/logout", "").await.is(204);
+    assert!(!phone.has_session().await);
+    ada.call("/api/account/delete", json!({})).await.is(204);
+    let database = ballast.replace("ballast", "rimfrost.db");
+    eventually("the file shrinks", async || fs::metadata(&database).unwrap().len() < 1 << 19).await;
+    bob.push(large()).await;
+}
+
+#[tokio::test]
 async fn an_unwritable_volume_names_the_folder_the_uid_and_the_fix() {
     let storage = Storage::new(Backend::Sqlite);
     let message = serve_on_tmpfs(&storage, "ro").err().unwrap();

@@ -9,16 +9,16 @@ use crate::support::*;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 const MADE_AT: u64 = 1_800_000_000;
-const READS: [&str; 5] = ["sync?since=0", "activities", "tags", "account", "account/events"];
+pub const READS: [&str; 5] = ["sync?since=0", "activities", "tags", "account", "account/events"];
 
-fn fixture(name: &str) -> String {
+pub fn fixture(name: &str) -> String {
     format!("{FOLDER}/0.1.0.{name}")
 }
 
-async fn open(storage: Storage) -> (Instance, User, Value) {
+pub async fn open(storage: Storage) -> (Instance, User, Value) {
     let known: Value = serde_json::from_slice(&fs::read(fixture("json")).unwrap()).unwrap();
-    let server =
-        Instance::with_clock(storage, Clock::stopped_at(MADE_AT + 30), &["--signups=invite"]).await;
+    let flags = ["--signups=invite", "--data-dir", &storage.path("data")];
+    let server = Instance::with_clock(storage, Clock::stopped_at(MADE_AT + 30), &flags).await;
     server.storage.command(&["check"]).await.unwrap();
     let (made_with, tokens) = (known["signup"].clone(), known["tokens"].clone());
     let ada = User { client: server.bearing(&tokens["token"]), made_with, tokens, seq: 2 };
@@ -38,7 +38,7 @@ fn covers(now: &Value, then: &Value) -> bool {
     }
 }
 
-async fn assert_reads(user: &Client, known: &Value, paths: &[&str]) {
+pub async fn assert_reads(user: &Client, known: &Value, paths: &[&str]) {
     for path in paths {
         let now = user.get(&format!("/api/{path}")).await.is(200);
         assert!(covers(&now, &known["reads"][path]), "{path}: {now}");

@@ -15,7 +15,25 @@ on_both!(
     a_refused_commit_takes_nothing_from_those_beside_it,
     a_full_account_takes_only_commits_that_do_not_grow_it,
     accounts_do_not_see_each_others_records,
+    a_push_that_waits_for_the_writer_does_not_outlast_its_session,
 );
+
+async fn a_push_that_waits_for_the_writer_does_not_outlast_its_session(backend: Backend) {
+    let server = Instance::start(backend, &[]).await;
+    let ada = User::join(&server, "ada").await;
+    for count in [1, 2] {
+        let device = ada.second_device().await;
+        let ending = server.storage.hold("UPDATE heads SET seq = seq; DELETE FROM sessions");
+        let push =
+            device.try_push(json!({"records": Value::from_iter((0..count).map(|_| record(0)))}));
+        let (reply, ()) = tokio::join!(push, async {
+            tokio::time::sleep(std::time::Duration::from_millis(500)).await;
+            ending.commit();
+        });
+        reply.refused(401, "no_session");
+    }
+    assert_eq!(server.storage.sql("SELECT count(*) FROM records"), "0");
+}
 
 fn rewritten(old: &Value, rev: u64, text_bytes: usize) -> Value {
     let mut new = record(text_bytes);

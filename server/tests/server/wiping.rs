@@ -47,7 +47,10 @@ async fn no_copy_stays_behind_in_a_large_board_whose_rows_have_moved() {
     for third in 0..2 {
         ada.push(json!({"unpublish": Vec::from_iter(ids.iter().skip(third).step_by(3))})).await;
     }
-    let kept: BTreeSet<_> = (2..3000).step_by(3).collect();
+    // These take the slots that were given up.
+    let later = ada.publish((3000..4000).map(marked)).await;
+    ada.push(json!({"unpublish": later[1..]})).await;
+    let kept: BTreeSet<_> = (2..3000).step_by(3).chain([3000]).collect();
     eventually("only what is listed is in the files", async || marks_in(&server.storage) == kept)
         .await;
     server.storage.command(&["check"]).await.unwrap();

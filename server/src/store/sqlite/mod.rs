@@ -2,7 +2,6 @@
 
 mod readers;
 mod reserve;
-mod scrub;
 mod writer;
 
 use std::ops::{Deref, DerefMut};
@@ -60,7 +59,7 @@ impl Sqlite {
         let reserve = Reserve::beside(options.get_filename());
         // Even opening takes some room.
         reserve.iter().for_each(Reserve::release);
-        let connection = options
+        let mut connection = options
             .clone()
             .journal_mode(SqliteJournalMode::Wal)
             .pragma("journal_size_limit", "16777216")
@@ -68,6 +67,8 @@ impl Sqlite {
             .pragma("cache_size", "-8192")
             .connect()
             .await?;
+        // The writer does its own waiting.
+        run(&mut connection, "PRAGMA busy_timeout = 0").await?;
         reserve.iter().for_each(Reserve::refill);
         Ok(Self {
             writer: Writer::start(connection, notices, reserve),

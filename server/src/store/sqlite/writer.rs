@@ -1,15 +1,14 @@
 //! Group commit. One task owns the writing connection and lends it to one transaction after
 //! another. Those that were waiting share a `COMMIT`, and so an fsync; savepoints keep them apart.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sqlx::Connection;
 use sqlx::sqlite::SqliteConnection;
 use tokio::sync::{broadcast, mpsc, oneshot};
 
 use super::reserve::Reserve;
-use super::scrub::empty_the_wal;
-use super::{Lease, run};
+use super::{BUSY_TIMEOUT, Lease, run};
 use crate::store::{Effects, Error, Notice, Result};
 
 /// The most transactions in one commit, which bounds how long the first of them waits.
@@ -151,7 +150,7 @@ impl Task {
     ) -> Option<SqliteConnection> {
         reserve.release();
         let _ = empty_the_wal(&mut connection).await;
-        if let Err(error) = run(&mut connection, "BEGIN IMMEDIATE").await {
+        if let Err(error) = begin(&mut connection).await {
             reserve.refill();
             let _ = borrower.send(Err(error));
             return Some(connection);
@@ -176,7 +175,7 @@ impl Task {
         mut connection: SqliteConnection,
         mut borrower: Borrower,
     ) -> Option<(SqliteConnection, Option<Request>)> {
-        if let Err(error) = run(&mut connection, "BEGIN IMMEDIATE").await {
+        if let Err(error) = begin(&mut connection).await {
             let _ = borrower.send(Err(error));
             return Some((connection, None));
         }
@@ -235,6 +234,25 @@ impl Task {
             let _ = keep.on_disk.send(outcome.clone());
         }
     }
+}
+
+/// Waits for another process. SQLite's own pauses soon grow too long to find a gap in its work.
+async fn begin(connection: &mut SqliteConnection) -> Result<()> {
+    let started = Instant::now();
+    loop {
+        match run(connection, "BEGIN IMMEDIATE").await {
+            Err(error) if error.is_busy() && started.elapsed() < BUSY_TIMEOUT => {
+                tokio::time::sleep((started.elapsed() / 16).min(Duration::from_millis(20))).await;
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Takes older images of pages, and so what was wiped, out of the WAL. False if a reader needs them.
+async fn empty_the_wal(connection: &mut SqliteConnection) -> Result<bool> {
+    let is_busy = sqlx::query_scalar::<_, bool>("PRAGMA wal_checkpoint(TRUNCATE)");
+    Ok(!is_busy.fetch_one(connection).await?)
 }
 
 async fn fits(connection: &mut SqliteConnection, reserve: &Reserve) -> bool {

@@ -9,7 +9,7 @@ use crate::store::sql::sql;
 use crate::store::{Db, Result, Tx};
 
 // One step. Each takes about as long as a few pushes, and fits in the reserve of a full disk.
-const LISTINGS: u32 = 16;
+const LISTINGS: u32 = 48;
 const RECORDS: u32 = 64;
 const RECORD_BYTES: u64 = 128 * 1024;
 const COMMITS: u32 = 1024;

@@ -80,11 +80,14 @@ impl Client {
     }
 
     pub async fn events_with(&self, query: &str) -> Events {
+        self.try_events(query).await.expect("the stream was refused")
+    }
+
+    pub async fn try_events(&self, query: &str) -> Option<Events> {
         let response =
             self.open("GET", &format!("/api/sync/events{query}"), Bytes::new()).await.unwrap();
-        assert_eq!(response.status(), 200);
         let (head, body) = response.into_parts();
-        Events { headers: head.headers, body, unread: String::new() }
+        (head.status == 200).then(|| Events { headers: head.headers, body, unread: String::new() })
     }
 
     async fn open(&self, method: &str, path: &str, body: Bytes) -> Attempt<Response<Incoming>> {

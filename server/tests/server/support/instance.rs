@@ -1,12 +1,15 @@
 //! A server in this process, with a clock that moves only when told to.
 
+use std::io::{BufRead, BufReader, Write};
 use std::ops::Deref;
 use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use rimfrost_server::{Clock, Config, Server};
 use tempfile::TempDir;
 
+use super::process::Running;
 use super::{Client, Cluster, Process, rimfrost_server};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +49,40 @@ impl Storage {
         rimfrost_server(&[arguments, &[&self.flag()]].concat()).await
     }
 
+    pub fn begin_command(&self, arguments: &[&str]) -> Running {
+        let data_dir = format!("--data-dir={}", self.path("data"));
+        let url = self.url.as_ref().map(|_| self.flag());
+        Running::start(&[arguments, &[&data_dir], url.as_deref().as_slice()].concat())
+    }
+
+    /// Runs a statement that can read a table `numbers`, whose column `n` goes from 1 to `count`.
+    pub fn sql_for_each(&self, count: usize, statement: &str) {
+        self.sql(&format!(
+            "WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < {count})
+             {statement}"
+        ));
+    }
+
+    /// SQL for the bytes of an expression's text.
+    pub fn bytes_of(&self, expression: &str) -> String {
+        let kind = if self.url.is_some() { "BYTEA" } else { "BLOB" };
+        format!("CAST(CAST({expression} AS TEXT) AS {kind})")
+    }
+
+    /// Runs SQL in a transaction that stays open.
+    pub fn hold(&self, statement: &str) -> Held {
+        let mut shell = Command::new(if self.url.is_some() { "psql" } else { "sqlite3" });
+        match &self.url {
+            Some(url) => shell.args(["-XAtq", "-vON_ERROR_STOP=1", url]),
+            None => shell.args(["-bail", "-cmd", ".timeout 60000", &self.path("data/rimfrost.db")]),
+        };
+        let mut shell = shell.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        writeln!(shell.stdin.as_ref().unwrap(), "BEGIN; {statement};\nSELECT 'held';").unwrap();
+        let mut lines = BufReader::new(shell.stdout.as_mut().unwrap()).lines();
+        assert!(lines.any(|line| line.unwrap() == "held"));
+        Held(shell)
+    }
+
     /// Runs SQL behind the server's back, and gives what it printed.
     pub fn sql(&self, statement: &str) -> String {
         let Some(url) = &self.url else {
@@ -72,6 +109,15 @@ impl Storage {
             Some(url) => format!("--database-url={url}"),
             None => format!("--data-dir={}", self.path("data")),
         }
+    }
+}
+
+pub struct Held(Child);
+
+impl Held {
+    pub fn commit(mut self) {
+        writeln!(self.0.stdin.take().unwrap(), "COMMIT;").unwrap();
+        assert!(self.0.wait().unwrap().success());
     }
 }
 

@@ -69,6 +69,19 @@ impl Cluster {
         port
     }
 
+    /// Starts PgBouncer in session mode, with its socket beside the cluster's, for port 6432.
+    pub fn pooler(&self) -> tokio::process::Child {
+        let folder = self.folder.display();
+        let settings = format!(
+            "[databases]\n* = host={folder} user=rimfrost\n\
+             [pgbouncer]\nunix_socket_dir = {folder}\nauth_type = any\npool_mode = session\n"
+        );
+        fs::write(self.folder.join("pgbouncer.ini"), settings).unwrap();
+        let mut pooler = tokio::process::Command::from(tool(&self.folder, "pgbouncer"));
+        let started = pooler.args(["-q", "pgbouncer.ini"]).kill_on_drop(true).spawn();
+        started.expect("pgbouncer is not installed: apt-get install pgbouncer")
+    }
+
     /// Ends the database with no checkpoint, as a crash would.
     pub fn crash(&self) {
         self.run("pg_ctl", &["stop", "-m", "immediate"]);

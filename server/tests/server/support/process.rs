@@ -20,6 +20,22 @@ pub async fn rimfrost_server(arguments: &[&str]) -> Result<String, String> {
     if output.status.success() { Ok(text(output.stdout)) } else { Err(text(output.stderr)) }
 }
 
+/// A command under way, killed when dropped.
+pub struct Running(Child);
+
+impl Running {
+    pub fn start(arguments: &[&str]) -> Self {
+        Self(Command::new(BINARY).args(arguments).stdin(Stdio::null()).spawn().unwrap())
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
 /// `rimfrost-server serve`, killed when dropped.
 pub struct Process {
     client: Client,

@@ -53,7 +53,6 @@ async fn write(mut user: User, acknowledged: Arc<AtomicU64>, stopping: Arc<Atomi
     let mut sent = Vec::new();
     while !stopping.load(Relaxed) {
         if sent.len() as u64 == user.seq {
-            // On SQLite, a commit of one record takes a way of its own.
             let records = Vec::from_iter((0..[1, 5][sent.len() % 2]).map(|_| record(512)));
             sent.push(user.commit(json!({"records": records})));
         }
