@@ -14,6 +14,7 @@ pub fn normalize_tag(tag: &str) -> String {
 }
 
 /// Whether this is a handle as it is shown: in its limit, with single spaces and nothing hidden.
+/// Stored rosters are replayed under this rule, so it must never grow stricter.
 pub fn is_handle(text: &str) -> bool {
     let is_word =
         |word: &str| !word.is_empty() && !word.chars().any(|c| c.is_whitespace() || is_hidden(c));

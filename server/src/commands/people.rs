@@ -10,7 +10,7 @@ use crate::config::{AuditFlags, Storage, secret_file};
 use crate::public_url::PublicUrl;
 use crate::rules::{Policy, Rules};
 use crate::store::folder;
-use crate::store::tables::{Account, Holdings};
+use crate::store::tables::{Account, Holdings, SpaceUsage};
 use crate::{Clock, Failure};
 
 #[derive(Args)]
@@ -25,6 +25,8 @@ pub struct Instance {
 pub enum Users {
     /// List every account (the default)
     List,
+    /// List every space, with the account whose quota it counts against
+    Spaces,
     /// End an account's sessions, keep it from signing in, and hide its listings
     Disable { email: String },
     /// Undo `disable`
@@ -58,6 +60,7 @@ impl Instance {
     pub async fn users(&self, action: Users) -> Result<(), Failure> {
         self.with_rules(async |rules| match action {
             Users::List => list(&rules.accounts().await?),
+            Users::Spaces => list_spaces(&rules.spaces().await?),
             Users::Disable { email } => {
                 rules.set_disabled(&email, true).await?;
                 say("Disabled: its sessions have ended, and its data is kept.")
@@ -137,6 +140,19 @@ fn list(accounts: &[(Account, Holdings)]) -> Result<(), Failure> {
         let totp = if account.totp_secret.is_some() { "on" } else { "off" };
         let (records, bytes) = (holdings.records.to_string(), holdings.bytes.to_string());
         line([&account.email, state, totp, &records, &bytes, &account.handle])?;
+    }
+    Ok(())
+}
+
+fn list_spaces(spaces: &[SpaceUsage]) -> Result<(), Failure> {
+    let line = |[id, members, records, bytes, payer]: [&str; 5]| {
+        say(format_args!("{id:22}  {members:>7}  {records:>7}  {bytes:>10}  {payer}"))
+    };
+    line(["SPACE", "MEMBERS", "RECORDS", "BYTES", "COUNTS AGAINST"])?;
+    for SpaceUsage { id, members, holdings, payer } in spaces {
+        let [members, records, bytes] =
+            [*members, holdings.records, holdings.bytes].map(|n| n.to_string());
+        line([&id.to_string(), &members, &records, &bytes, payer.as_deref().unwrap_or("nobody")])?;
     }
     Ok(())
 }

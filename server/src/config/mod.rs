@@ -42,6 +42,10 @@ pub struct Config {
     #[arg(long, env = "RIMFROST_SIGNUPS", value_name = "WHO", default_value = "invite", value_parser = signups())]
     pub(crate) signups: Signups,
 
+    /// Let a member's link to a space count as an invitation to sign up
+    #[arg(long, env = "RIMFROST_LINK_SIGNUPS", value_parser = BoolishValueParser::new())]
+    pub(crate) link_signups: bool,
+
     /// Where people reach the server, with any port or sub-path [default: the listening address]
     #[arg(long, env = "RIMFROST_PUBLIC_URL", value_name = "URL")]
     pub(crate) public_url: Option<PublicUrl>,

@@ -23,9 +23,10 @@ use crate::rules::{Refusal, Result};
 )]
 pub async fn server(State(site): App) -> Json<About> {
     let policy = &site.rules.policy;
-    let mut features = vec![feature::ALERTS];
+    let mut features = vec![feature::ALERTS, feature::SPACES];
     features.extend(policy.mailer.is_some().then_some(feature::MAIL));
     features.extend(policy.confirm_recovery.then_some(feature::CONFIRMED_RECOVERY));
+    features.extend(policy.link_signups.then_some(feature::LINK_SIGNUPS));
     Json(About::new(policy.signups, policy.require_password_classes, &features))
 }
 

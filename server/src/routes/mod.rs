@@ -15,6 +15,7 @@ mod meta;
 mod origin;
 mod page;
 mod problem;
+mod spaces;
 mod sync;
 mod uploads;
 
@@ -87,6 +88,12 @@ fn ordinary() -> Routes {
         .routes(routes!(account::history))
         .routes(routes!(sync::pull, sync::push))
         .routes(routes!(sync::events))
+        .routes(routes!(spaces::logs))
+        .routes(routes!(spaces::log_events))
+        .routes(routes!(spaces::pull_space, spaces::push_space))
+        .routes(routes!(spaces::show_pass))
+        .routes(routes!(spaces::ask))
+        .routes(routes!(spaces::put_back))
         .routes(routes!(board::activities))
         .routes(routes!(board::tags))
         .routes(routes!(meta::server))

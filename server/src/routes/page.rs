@@ -8,33 +8,53 @@ use axum::response::{IntoResponse, Response};
 use base64_simd::URL_SAFE_NO_PAD as BASE64;
 use futures_util::{StreamExt, stream};
 use rimfrost_shared::CommitId;
-use rimfrost_shared::wire::{Pull, Record};
+use rimfrost_shared::wire::{Pull, Record, SpacePull};
 
-use super::json::MEDIA_TYPE;
+use super::json::{Json, MEDIA_TYPE};
 use crate::rules::{Page, Refusal, Result, Rules};
 
+pub fn respond(rules: Arc<Rules>, page: Page) -> Result<Response> {
+    respond_between(rules, Vec::new(), page, "")
+}
+
+/// A space's answer, with the page as its `log`.
+pub fn respond_within(rules: Arc<Rules>, rest: &SpacePull, log: Option<Page>) -> Result<Response> {
+    let Some(page) = log else { return Ok(Json(rest).into_response()) };
+    let mut fields = serde_json::to_value(rest).map_err(Refusal::internal)?;
+    fields.as_object_mut().and_then(|fields| fields.remove("log"));
+    let mut before = fields.to_string().into_bytes();
+    before.pop();
+    before.extend(br#","log":"#);
+    respond_between(rules, before, page, "}")
+}
+
 /// A long list of commit ids is read and sent a piece at a time.
-pub fn respond(rules: Arc<Rules>, Page { pull, more_ids }: Page) -> Result<Response> {
-    let mut start = up_to_the_ids(&pull).map_err(Refusal::internal)?;
-    append_ids(&mut start, &pull.commit_ids, more_ids.is_none());
+fn respond_between(
+    rules: Arc<Rules>,
+    before: Vec<u8>,
+    Page { pull, more_ids }: Page,
+    after: &'static str,
+) -> Result<Response> {
+    let mut start = up_to_the_ids(before, &pull).map_err(Refusal::internal)?;
+    append_ids(&mut start, &pull.commit_ids, more_ids.is_none().then_some(after));
     if more_ids.is_none() {
         return Ok((MEDIA_TYPE, start).into_response());
     }
-    let rest = stream::try_unfold((rules, more_ids), |(rules, commits)| async move {
+    let rest = stream::try_unfold((rules, more_ids), move |(rules, commits)| async move {
         let Some(commits) = commits else { return io::Result::Ok(None) };
         let cut_off = |refusal: Refusal| io::Error::other(refusal.detail);
         let (ids, left) = rules.commit_ids(commits).await.map_err(cut_off)?;
         let mut piece = Vec::new();
-        append_ids(&mut piece, &ids, left.is_none());
+        append_ids(&mut piece, &ids, left.is_none().then_some(after));
         Ok(Some((piece, (rules, left))))
     });
     Ok((MEDIA_TYPE, Body::from_stream(stream::iter([Ok(start)]).chain(rest))).into_response())
 }
 
-fn up_to_the_ids(pull: &Pull) -> io::Result<Vec<u8>> {
+fn up_to_the_ids(mut json: Vec<u8>, pull: &Pull) -> io::Result<Vec<u8>> {
     let Pull { head, records, cursor, .. } = pull;
     let sizes = records.iter().map(|record| record.ciphertext.0.len() / 3 * 4 + 144);
-    let mut json = Vec::with_capacity(512 + sizes.sum::<usize>());
+    json.reserve(512 + sizes.sum::<usize>());
     json.extend(br#"{"head":"#);
     serde_json::to_writer(&mut json, head)?;
     json.extend(br#","records":["#);
@@ -54,14 +74,16 @@ fn up_to_the_ids(pull: &Pull) -> io::Result<Vec<u8>> {
     Ok(json)
 }
 
-fn append_ids(json: &mut Vec<u8>, ids: &[CommitId], are_the_last: bool) {
+/// With an `ending`, these are the last.
+fn append_ids(json: &mut Vec<u8>, ids: &[CommitId], ending: Option<&str>) {
     for id in ids {
         json.push(b'"');
         BASE64.encode_append(id.0, json);
         json.extend(b"\",");
     }
-    if are_the_last {
+    if let Some(ending) = ending {
         json.pop_if(|last| *last == b',');
         json.extend(b"]}");
+        json.extend(ending.as_bytes());
     }
 }

@@ -4,16 +4,16 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use axum::extract::{FromRequest, Request, State};
-use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
-use futures_util::StreamExt;
+use axum::response::{IntoResponse, Response};
+use futures_util::{Stream, StreamExt, stream};
 use rimfrost_shared::limits::COMMIT_BODY_BYTES;
 use rimfrost_shared::wire::{Code, Pull, Push, Seq};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::IntoParams;
 
 use super::json::{Json, Query};
-use super::{App, page};
+use super::{App, Site, page};
 use crate::rules::{Refusal, Result};
 use crate::store::tables::Session;
 
@@ -70,7 +70,22 @@ pub async fn events(
     State(site): App,
     session: Session,
     Query(query): Query<EventsQuery>,
-) -> Result<impl IntoResponse> {
+) -> Result<Response> {
+    let seqs = stream::unfold(site.rules.watch(&session).await?, async |mut seq| {
+        seq.changed().await.ok()?;
+        let data = Seq { seq: *seq.borrow_and_update() };
+        Some((data, seq))
+    });
+    event_stream(&site, &session, query, seqs).await
+}
+
+/// Sends `news`, and any alerts that were asked for, until `news` ends with the session.
+pub(super) async fn event_stream(
+    site: &Site,
+    session: &Session,
+    query: EventsQuery,
+    news: impl Stream<Item: Serialize> + Send + 'static,
+) -> Result<Response> {
     let place = site.streams.take(session.account, 1).ok_or_else(|| {
         let detail = format!(
             "An account has at most {STREAMS_OF_AN_ACCOUNT} event streams open. Close some apps or tabs."
@@ -78,25 +93,23 @@ pub async fn events(
         Refusal::new(Code::RateLimited, detail).retry_after(KEEP_ALIVE.as_secs())
     })?;
     let alerts = match query.alerts {
-        Some(true) => Some(site.rules.watch_alerts(&session).await?),
+        Some(true) => Some(site.rules.watch_alerts(session).await?),
         _ => None,
     };
-    let watched = (site.rules.watch(&session).await?, alerts);
-    let events = futures_util::stream::unfold(watched, async |(mut seq, mut alerts)| {
+    let news = news.map(|data| serde_json::to_string(&data).ok()).boxed();
+    let events = stream::unfold((news, alerts), async |(mut news, mut alerts)| {
         let event = tokio::select! {
             // The end of the session comes first.
             biased;
-            changed = seq.changed() => {
-                changed.ok()?;
-                Event::default().data(format!("{{\"seq\":{}}}", *seq.borrow_and_update()))
-            }
+            data = news.next() => Event::default().data(data??),
             Some(alert) = async { alerts.as_mut()?.next().await } => {
                 Event::default().event("alert").data(serde_json::to_string(&alert).ok()?)
             }
         };
-        Some((Ok::<_, Infallible>(event), (seq, alerts)))
+        Some((Ok::<_, Infallible>(event), (news, alerts)))
     });
     let events = events.inspect(move |_| _ = &place);
     let headers = [("x-accel-buffering", "no"), ("cache-control", "no-store, no-transform")];
-    Ok((headers, Sse::new(events).keep_alive(KeepAlive::new().interval(KEEP_ALIVE))))
+    Ok((headers, Sse::new(events).keep_alive(KeepAlive::new().interval(KEEP_ALIVE)))
+        .into_response())
 }

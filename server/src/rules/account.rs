@@ -5,7 +5,7 @@ use rimfrost_shared::wire::{AccountInfo, ChangeEmail, Proof, Usage};
 use super::history::Actor;
 use super::proof::Claim;
 use super::signup::require_free_email;
-use super::{Result, Rules, Visitor, fields, quota};
+use super::{Result, Rules, Visitor, fields, quota, spaces};
 use crate::mail::Topic;
 use crate::store::Tx;
 use crate::store::tables::{Account, Session};
@@ -13,6 +13,7 @@ use crate::store::tables::{Account, Session};
 impl Rules {
     pub async fn account_info(&self, session: &Session) -> Result<AccountInfo> {
         let account = self.account_of(session).await?;
+        let spaces = self.store.read().await?.paid_for(account.key).await?;
         Ok(AccountInfo {
             account_id: account.account_id,
             email: account.email,
@@ -23,9 +24,9 @@ impl Rules {
             totp: account.totp_secret.is_some(),
             backup_codes_left: self.store.read().await?.backup_codes_left(account.key).await?,
             usage: Usage {
-                bytes: quota::bytes_used(&session.tip),
+                bytes: quota::bytes_used(&session.tip) + spaces.bytes,
                 max_bytes: self.policy.max_account_bytes,
-                records: session.tip.holdings.records,
+                records: session.tip.holdings.records + spaces.records,
                 max_records: self.policy.max_account_records,
             },
         })
@@ -74,11 +75,14 @@ impl Rules {
         actor: Actor<'_>,
     ) -> Result<()> {
         tx.lock_tip(account.key.log()).await?;
+        spaces::quit_spaces(&mut tx, account).await?;
         tx.end_sessions(account.key, None).await?;
         tx.clear_failures(self.throttle_subject(&account.email)).await?;
         tx.delete_account(account.key).await?;
         tx.commit().await?;
         self.audit("account_deleted", "success", &account.email, actor).await;
+        // For the spaces that went with it.
+        self.sweep_soon();
         self.sweep_for(actor, account.key.log()).await
     }
 }

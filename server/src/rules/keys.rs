@@ -7,6 +7,7 @@ use rimfrost_shared::wire::{
 use super::hasher::Ticket;
 use super::proof::{Claim, Proven};
 use super::push::{Commit, behind, follows};
+use super::quota::Payer;
 use super::token::sha256;
 use super::{Refusal, Result, Rules, Visitor};
 use crate::store::tables::{Account, PasswordKeys, RecoveryKeys, Session};
@@ -74,7 +75,7 @@ impl Rules {
         (account.password, account.recovery) = (password, recovery_keys(&request.recovery));
         (account.epoch, account.totp_pending) = (request.head.epoch, None);
         let tip = self.lock_log(&mut tx, session, log).await?;
-        self.append(&mut tx, log, tip, commit, account.epoch).await?;
+        self.append(&mut tx, log, Payer::Owner, tip, commit, account.epoch).await?;
         tx.save_account(&account).await?;
         tx.end_sessions(account.key, Some(session.id)).await?;
         tx.forget_other_devices(session).await?;

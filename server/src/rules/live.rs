@@ -103,7 +103,8 @@ impl Rules {
                         self.live.end(account, session)
                     }
                     Ok(Notice::Gap) | Err(RecvError::Lagged(_)) => gap.notify_one(),
-                    Ok(Notice::Alert { .. } | Notice::MailQueued) => {}
+                    Ok(Notice::Alert { .. } | Notice::MailQueued | Notice::SpaceChanged { .. }) => {
+                    }
                     Err(RecvError::Closed) => break,
                 }
             }

@@ -23,6 +23,7 @@ mod second_factor;
 mod sessions;
 mod signin;
 mod signup;
+mod spaces;
 mod sweep;
 mod throttle;
 mod token;
@@ -52,6 +53,7 @@ pub use ration::{Ration, Share};
 pub use refusal::{Refusal, Result};
 pub use sealing::SecretsKey;
 pub use sessions::{LONGEST_SESSION, Tokens};
+use spaces::{Rosters, Stamps};
 pub use token::Token;
 use uses::Uses;
 pub use visitor::{Visitor, network_of};
@@ -71,6 +73,8 @@ pub struct Rules {
     pushes: Turns<LogKey>,
     readings: Turns<LogKey>,
     tag_reading: Mutex<()>,
+    rosters: Rosters,
+    stamps: Stamps,
     uses: Uses,
     sweep_wanted: Notify,
     alerts: Alerts,
@@ -80,6 +84,8 @@ pub struct Rules {
 /// The operator's choices.
 pub struct Policy {
     pub signups: Signups,
+    /// Whether a link to a space counts as an invitation to sign up.
+    pub link_signups: bool,
     pub require_password_classes: bool,
     pub max_account_bytes: u64,
     pub max_account_records: u64,
@@ -92,6 +98,7 @@ impl Default for Policy {
     fn default() -> Self {
         Self {
             signups: Signups::Invite,
+            link_signups: false,
             require_password_classes: false,
             max_account_bytes: limits::ACCOUNT_BYTES,
             max_account_records: limits::ACCOUNT_RECORDS,
@@ -122,6 +129,8 @@ impl Rules {
             pushes: Turns::default(),
             readings: Turns::default(),
             tag_reading: Mutex::default(),
+            rosters: Rosters::default(),
+            stamps: Stamps::default(),
             uses: Uses::default(),
             sweep_wanted: Notify::new(),
             alerts: Alerts::default(),

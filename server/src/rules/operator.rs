@@ -3,10 +3,10 @@
 use rimfrost_shared::text::normalize_email;
 use rimfrost_shared::wire::Code;
 
-use super::{Refusal, Result, Rules};
+use super::{Refusal, Result, Rules, spaces};
 use crate::metrics::Gauge;
 use crate::store::Tx;
-use crate::store::tables::{Account, Holdings};
+use crate::store::tables::{Account, Holdings, SpaceUsage};
 
 impl Rules {
     /// Notes where the server is reached, and puts its start in the audit log.
@@ -19,8 +19,20 @@ impl Rules {
         Ok(self.store.public_url().await?)
     }
 
+    /// Each account, with all that counts against its quota.
     pub async fn accounts(&self) -> Result<Vec<(Account, Holdings)>> {
-        Ok(self.store.read().await?.accounts().await?)
+        let (mut db, mut accounts) = (self.store.snapshot().await?, Vec::new());
+        for (account, own) in db.accounts().await? {
+            let paid = db.paid_for(account.key).await?;
+            let all =
+                Holdings { records: own.records + paid.records, bytes: own.bytes + paid.bytes };
+            accounts.push((account, all));
+        }
+        Ok(accounts)
+    }
+
+    pub async fn spaces(&self) -> Result<Vec<SpaceUsage>> {
+        Ok(self.store.read().await?.space_usage().await?)
     }
 
     /// A disabled account keeps its data, but has no sessions and is hidden from the board.
@@ -28,6 +40,7 @@ impl Rules {
         let (mut tx, mut account) = self.lock_by_email(email).await?;
         account.disabled = disabled;
         tx.save_account(&account).await?;
+        spaces::reassign_spaces(&mut tx, &account).await?;
         if disabled {
             tx.end_sessions(account.key, None).await?;
         }
@@ -67,6 +80,11 @@ impl Rules {
             gauges.push(("accounts", "Accounts.", accounts));
             gauges.push(("records", "Records in all accounts.", holdings.records));
             gauges.push(("record_bytes", "Ciphertext in all accounts.", holdings.bytes));
+        }
+        if let Ok((spaces, held)) = async { self.store.read().await?.space_totals().await }.await {
+            gauges.push(("spaces", "Spaces that are not closed.", spaces));
+            gauges.push(("space_records", "Records in all spaces.", held.records));
+            gauges.push(("space_bytes", "Ciphertext in all spaces.", held.bytes));
         }
         if let Ok((failed, at)) = async { self.store.read().await?.backup_state().await }.await {
             gauges.push(("backup_failed", "Whether the latest backup failed.", failed.into()));

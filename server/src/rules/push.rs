@@ -10,6 +10,7 @@ use rimfrost_shared::wire::{Code, Head, Push, Record, Seq};
 use rimfrost_shared::{CommitId, Nonce, limits};
 
 use super::board::BoardChange;
+use super::quota::Payer;
 use super::{Refusal, Result, Rules, fields, quota};
 use crate::store::Tx;
 use crate::store::tables::{Holdings, LogKey, Session, Tip};
@@ -35,7 +36,7 @@ impl Rules {
         let tip = self.lock_log(&mut tx, session, log).await?;
         if !commit.has_landed(&mut tx, log, &tip).await? {
             let epoch = tip.head.epoch;
-            self.append(&mut tx, log, tip, commit, epoch).await?;
+            self.append(&mut tx, log, Payer::Owner, tip, commit, epoch).await?;
             board.apply(&mut tx, session.account).await?;
         }
         // A repeat commits too, though nothing: what it repeats may not be on disk yet.
@@ -52,9 +53,14 @@ impl Rules {
     ) -> Result<Tip> {
         // The head comes first, as it does for those who end sessions.
         let tip = tx.lock_tip(log).await?;
+        self.require_live(tx, session).await?;
+        tip.ok_or_else(Refusal::no_session)
+    }
+
+    /// Until `tx` ends, nobody can end the session.
+    pub(super) async fn require_live(&self, tx: &mut Tx, session: &Session) -> Result<()> {
         let now = self.uses.as_of(session.token, self.clock.seconds());
-        let is_live = tx.hold_session(session.id, now).await?;
-        tip.filter(|_| is_live).ok_or_else(Refusal::no_session)
+        tx.hold_session(session.id, now).await?.then_some(()).ok_or_else(Refusal::no_session)
     }
 
     /// Writes a commit that follows the locked `tip`, is all of `epoch`, and fits the quota.
@@ -62,6 +68,7 @@ impl Rules {
         &self,
         tx: &mut Tx,
         log: LogKey,
+        payer: Payer,
         tip: Tip,
         commit: Commit,
         epoch: u32,
@@ -72,9 +79,11 @@ impl Rules {
             return Err(behind());
         }
         let new = Tip { head, holdings: holdings_after(tx, log, tip.holdings, &records).await? };
-        // A new key must never wait for room.
-        if epoch == tip.head.epoch || !records.is_empty() {
-            quota::require_room(&self.policy, &tip, &new)?;
+        // A new key, or a change to a roster, must never wait for room.
+        let is_exempt =
+            epoch != tip.head.epoch || matches!(payer, Payer::Space { amends: true, .. });
+        if !is_exempt || !records.is_empty() {
+            quota::require_room(&self.policy, tx, log, payer, &tip, &new).await?;
         }
         Ok(tx.append_commit(log, id, new, records).await?)
     }
@@ -104,7 +113,7 @@ pub(super) fn follows(new: &Head, parent: Option<Nonce>, old: &Head) -> bool {
 }
 
 pub(super) fn behind() -> Refusal {
-    Refusal::stale("This commit does not follow the account's head. Pull, merge and try again.")
+    Refusal::stale("This commit does not follow the log's head. Pull, merge and try again.")
 }
 
 /// Checks the records against those that they replace.

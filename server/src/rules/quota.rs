@@ -3,11 +3,26 @@
 use rimfrost_shared::wire::Code;
 
 use super::{Policy, Refusal, Result};
-use crate::store::tables::Tip;
+use crate::store::Db;
+use crate::store::tables::{AccountKey, Holdings, LogKey, Tip};
 
 /// Commit ids are never pruned, so they count: about what their rows take, a block at a time.
 const COMMITS_IN_A_BLOCK: u64 = 64;
 const BLOCK_BYTES: u64 = 2048;
+
+/// Whose quota a commit counts against.
+#[derive(Clone, Copy)]
+pub(super) enum Payer {
+    /// The log is an account's own.
+    Owner,
+    /// `amends` if the commit changes the roster.
+    Space { admin: Option<AccountKey>, amends: bool },
+}
+
+/// Spaces leave a tenth of a quota, so that their writers cannot hold up their admin's own log.
+fn for_spaces(quota: u64) -> u64 {
+    quota - quota / 10
+}
 
 fn history_bytes(tip: &Tip) -> u64 {
     tip.head.seq / COMMITS_IN_A_BLOCK * BLOCK_BYTES
@@ -19,19 +34,76 @@ pub(super) fn bytes_used(tip: &Tip) -> u64 {
 
 /// A full log can still be edited and re-sealed, until its commits alone would fill it. One that
 /// shrinks always passes.
-pub(super) fn require_room(policy: &Policy, old: &Tip, new: &Tip) -> Result<()> {
+pub(super) async fn require_room(
+    policy: &Policy,
+    db: &mut Db,
+    log: LogKey,
+    payer: Payer,
+    old: &Tip,
+    new: &Tip,
+) -> Result<()> {
     let (before, after, most_bytes) = (old.holdings, new.holdings, policy.max_account_bytes);
-    let (limit, unit) = if after.bytes > before.bytes && bytes_used(new) > most_bytes {
+    let (more_bytes, more_records) = (after.bytes > before.bytes, after.records > before.records);
+    let room = if more_bytes || more_records {
+        room(policy, db, log, payer, before).await?
+    } else {
+        after
+    };
+    let (limit, unit) = if more_bytes && bytes_used(new) > room.bytes {
         (most_bytes, "bytes")
-    } else if after.records > before.records && after.records > policy.max_account_records {
+    } else if more_records && after.records > room.records {
         (policy.max_account_records, "records")
     } else if after.bytes >= before.bytes && history_bytes(new) > most_bytes {
         (most_bytes, "bytes, and its history has used them all")
     } else {
         return Ok(());
     };
+    let whose = match payer {
+        Payer::Owner => "",
+        Payer::Space { .. } => {
+            " Its spaces stop at nine tenths of that, and this one's admin is there."
+        }
+    };
     let detail = format!(
-        "An account holds at most {limit} {unit}. Make room, or ask the server's operator for more."
+        "An account holds at most {limit} {unit}.{whose} Make room, or ask the server's operator for more."
     );
     Err(Refusal::new(Code::AccountFull, detail))
+}
+
+/// What a log that holds `held` may grow to, beside the others that count against the same quota.
+async fn room(
+    policy: &Policy,
+    db: &mut Db,
+    log: LogKey,
+    payer: Payer,
+    held: Holdings,
+) -> Result<Holdings> {
+    let (bytes, records) = (policy.max_account_bytes, policy.max_account_records);
+    match payer {
+        Payer::Owner => {
+            // Spaces that were handed on may hold more than their share.
+            let spaces = db.paid_for(log.account()).await?;
+            Ok(Holdings {
+                bytes: bytes - spaces.bytes.min(for_spaces(bytes)),
+                records: records - spaces.records.min(for_spaces(records)),
+            })
+        }
+        Payer::Space { admin: Some(admin), .. } => {
+            let own = db.tip(admin.log()).await?.ok_or_else(no_admin)?;
+            let spaces = db.paid_for(admin).await?;
+            let other_bytes = bytes_used(&own) + spaces.bytes.saturating_sub(held.bytes);
+            let other_records = own.holdings.records + spaces.records.saturating_sub(held.records);
+            Ok(Holdings {
+                bytes: for_spaces(bytes).saturating_sub(other_bytes),
+                records: for_spaces(records).saturating_sub(other_records),
+            })
+        }
+        Payer::Space { admin: None, .. } => Err(no_admin()),
+    }
+}
+
+fn no_admin() -> Refusal {
+    let detail = "This space has no admin whose account works, so it cannot grow. \
+                  Copy its items to a new space.";
+    Refusal::new(Code::AccountFull, detail)
 }

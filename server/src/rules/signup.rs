@@ -1,5 +1,6 @@
 //! Who may join, and making an account.
 
+use rimfrost_shared::space::Invitation;
 use rimfrost_shared::wire::{Code, SignUp, Signups};
 
 use super::keys::{password_keys, recovery_keys};
@@ -8,6 +9,12 @@ use crate::store::Db;
 use crate::store::tables::{Account, AccountKey, TokenHash};
 
 const FIRST_INVITATION_DAYS: u16 = 7;
+
+/// What lets someone sign up, once.
+enum Ticket {
+    Operators(TokenHash),
+    ToSpace(Invitation),
+}
 
 impl Rules {
     pub async fn sign_up(
@@ -39,9 +46,12 @@ impl Rules {
         };
 
         let mut tx = self.store.write().await?;
-        if let Some(invite) = invite
-            && !tx.spend_invite(invite).await?
-        {
+        let is_let_in = match invite {
+            None => true,
+            Some(Ticket::Operators(token)) => tx.spend_invite(token).await?,
+            Some(Ticket::ToSpace(link)) => tx.spend_link(link.id, link.expires_at).await?,
+        };
+        if !is_let_in {
             return Err(not_invited());
         }
         require_free_email(&mut tx, &account.email).await?;
@@ -81,7 +91,7 @@ impl Rules {
     }
 
     /// Comes first, so that the uninvited cause no hashing and learn of no email.
-    async fn admit(&self, request: &SignUp) -> Result<Option<TokenHash>> {
+    async fn admit(&self, request: &SignUp) -> Result<Option<Ticket>> {
         match self.policy.signups {
             Signups::Open => Ok(None),
             Signups::Closed => Err(Refusal::new(
@@ -89,11 +99,14 @@ impl Rules {
                 "This server takes no new accounts. Ask its operator.",
             )),
             Signups::Invite => {
-                let token =
-                    request.invite.as_ref().and_then(|text| Token::parse(text.expose().trim()));
-                let hash = token.ok_or_else(not_invited)?.hash();
+                let text = request.invite.as_ref().ok_or_else(not_invited)?.expose().trim();
+                if let Ok(pass) = text.parse() {
+                    let link = self.invited_by_link(&pass, request.account_id).await?;
+                    return Ok(Some(Ticket::ToSpace(link)));
+                }
+                let hash = Token::parse(text).ok_or_else(not_invited)?.hash();
                 let valid = self.store.read().await?.is_invited(hash, self.clock.seconds()).await?;
-                if valid { Ok(Some(hash)) } else { Err(not_invited()) }
+                if valid { Ok(Some(Ticket::Operators(hash))) } else { Err(not_invited()) }
             }
         }
     }

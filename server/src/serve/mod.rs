@@ -49,6 +49,7 @@ impl Server {
         store.migrate(data_dir).await?;
         let policy = Policy {
             signups: config.signups,
+            link_signups: config.link_signups,
             require_password_classes: config.require_password_classes,
             max_account_bytes: config.max_account_bytes,
             max_account_records: config.max_account_records,
@@ -79,6 +80,7 @@ impl Server {
         chores.spawn(rules.clone().keep_swept());
         chores.spawn(rules.clone().send_mail(format!("{}/", site.url)));
         chores.spawn(rules.clone().feed_alerts());
+        chores.spawn(rules.clone().feed_stamps());
         chores.spawn(rules.feed_streams());
         chores.spawn(keep_tidy(site.clone()));
         let gate = Gate::new(site.clone(), stopping.subscribe());

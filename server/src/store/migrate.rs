@@ -36,6 +36,7 @@ pub(super) const MIGRATIONS: &[Migration] = &[
     migration!("0001_initial.sql"),
     migration!("0002_logs_and_slots.sql", |tx| Box::pin(upgrades::logs_and_slots(tx))),
     migration!("0003_mail_and_handles.sql"),
+    migration!("0004_spaces.sql"),
 ];
 
 impl Store {

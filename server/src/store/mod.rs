@@ -90,6 +90,10 @@ pub enum Notice {
         number: u64,
     },
     MailQueued,
+    /// Its head, its roster or its requests.
+    SpaceChanged {
+        log: LogKey,
+    },
     /// Notices may have been lost.
     Gap,
 }

@@ -28,6 +28,7 @@ mod safekeeping;
 mod sealing;
 mod second_factor;
 mod sessions;
+mod spaces;
 mod sync;
 mod throttle;
 mod upgrades;

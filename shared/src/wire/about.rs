@@ -21,9 +21,12 @@ pub mod feature {
     pub const CONFIRMED_RECOVERY: &str = "confirmed_recovery";
     /// Logs that accounts share.
     pub const SPACES: &str = "spaces";
+    /// Where sign-ups need an invitation, a link to a space counts as one.
+    pub const LINK_SIGNUPS: &str = "link_signups";
 
     /// Every feature that this release knows. A server that lists another is newer.
-    pub const KNOWN: &[&str] = &[SYNC, BOARD, TOTP, ALERTS, MAIL, CONFIRMED_RECOVERY, SPACES];
+    pub const KNOWN: &[&str] =
+        &[SYNC, BOARD, TOTP, ALERTS, MAIL, CONFIRMED_RECOVERY, SPACES, LINK_SIGNUPS];
 }
 
 wire! {

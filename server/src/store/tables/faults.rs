@@ -1,5 +1,7 @@
 //! Checking that the tables agree with their checksums and with each other, and mending them.
 
+use rimfrost_shared::SpaceId;
+
 use super::checksums::{self, COMMITS, RECORDS};
 use super::{Holdings, LogKey, Tip};
 use crate::store::row::Row;
@@ -67,6 +69,7 @@ impl Db {
                 faults.miscounts.push(format!("{}: its usage is wrong", self.owner(log).await?));
             }
         }
+        faults.damage.extend(self.damaged_spaces().await?);
         for (what, query) in MISCOUNTS {
             let count: u64 = sql!(query).one(self, Row::take).await?;
             faults.miscounts.extend((count > 0).then(|| format!("{what}: {count}")));
@@ -113,8 +116,12 @@ impl Db {
     }
 
     async fn owner(&mut self, log: LogKey) -> Result<String> {
-        let account = self.account(log.account()).await?;
-        Ok(account.map_or_else(|| format!("the shared log {}", log.0), |account| account.email))
+        if let Some(account) = self.account(log.account()).await? {
+            return Ok(account.email);
+        }
+        let space = sql!("SELECT space_id FROM spaces WHERE log = $1", log);
+        let space = space.optional(self, Row::take::<SpaceId>).await?;
+        Ok(space.map_or_else(|| format!("the log {}", log.0), |id| format!("the space {id}")))
     }
 }
 

@@ -9,9 +9,12 @@ mod handles;
 mod invites;
 mod mails;
 mod records;
+mod seats;
 mod sessions;
 mod settings;
 mod slots;
+mod space_faults;
+mod spaces;
 mod sweeps;
 mod tags;
 mod throttles;
@@ -22,7 +25,9 @@ pub use board::{BoardPlace, Listed, Span};
 pub use faults::Faults;
 pub use mails::{Mail, QueuedMail};
 pub use records::{Holdings, Position, Tip};
+pub use seats::Seat;
 pub use sessions::{NewSession, Session};
+pub use spaces::{Space, SpaceUsage};
 pub(super) use tags::TAG_KEY;
 pub use throttles::Counter;
 
@@ -60,6 +65,11 @@ impl AccountKey {
 }
 
 impl LogKey {
+    /// For a space.
+    pub fn random() -> Self {
+        Self(random_id())
+    }
+
     /// The account whose own log this is, if it is anyone's.
     pub fn account(self) -> AccountKey {
         AccountKey(self.0)

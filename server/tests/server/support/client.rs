@@ -80,12 +80,15 @@ impl Client {
     }
 
     pub async fn events_with(&self, query: &str) -> Events {
-        self.try_events(query).await.expect("the stream was refused")
+        self.events_at(&format!("/api/sync/events{query}")).await
     }
 
-    pub async fn try_events(&self, query: &str) -> Option<Events> {
-        let response =
-            self.open("GET", &format!("/api/sync/events{query}"), Bytes::new()).await.unwrap();
+    pub async fn events_at(&self, path: &str) -> Events {
+        self.try_events(path).await.expect("the stream was refused")
+    }
+
+    pub async fn try_events(&self, path: &str) -> Option<Events> {
+        let response = self.open("GET", path, Bytes::new()).await.unwrap();
         let (head, body) = response.into_parts();
         (head.status == 200).then(|| Events { headers: head.headers, body, unread: String::new() })
     }
