@@ -17,6 +17,8 @@ use zeroize::Zeroizing;
 use crate::platform::{Body, Clock, Platform, Request, Response, Unreachable};
 use crate::{AlarmKind, Error, Result};
 
+/// A pull since this gets the head and no records.
+pub const PAST_ANY_SEQ: u64 = 1 << 53;
 /// How long the server may stay silent. It is several of an event stream's keep-alives.
 const SILENCE: Duration = Duration::from_secs(60);
 /// The slowest transfer that is waited for, in bytes a second.
@@ -49,8 +51,7 @@ impl Api<'_> {
     }
 
     pub async fn head(self) -> Result<Head> {
-        // A `since` past any real one gets the head and nothing else.
-        Ok(self.get::<Pull>(&format!("api/sync?since={}", 1_u64 << 53)).await?.head)
+        Ok(self.get::<Pull>(&format!("api/sync?since={PAST_ANY_SEQ}")).await?.head)
     }
 
     pub async fn get<T: DeserializeOwned>(self, path: &str) -> Result<T> {
@@ -234,8 +235,15 @@ fn refusal(status: u16, problem: Option<Problem>, retry_after: Option<u64>) -> E
     let Some(Problem { code, detail, .. }) = problem else {
         return refusal_by_proxy(status);
     };
+    // A gateway's own error, which only looks like ours.
+    if code == Code::Unknown && status >= 500 {
+        return not_rimfrost(status);
+    }
     // The server's words end up on screens and terminals.
-    let detail = detail.chars().filter(|c| !c.is_control()).take(500).collect();
+    let mut detail: String = detail.chars().filter(|c| !c.is_control()).take(500).collect();
+    if detail.trim().is_empty() {
+        detail = format!("The server refused with status {status}, and gave no reason.");
+    }
     match code {
         Code::NoSession => Error::SignedOut,
         Code::WrongProof => Error::WrongPassword,

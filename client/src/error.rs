@@ -1,7 +1,8 @@
 //! Errors, sorted by who can put them right.
 
-use rimfrost_shared::keys::{OutOfMemory, Typo};
+use rimfrost_shared::keys::{BadLink, OutOfMemory, Typo};
 use rimfrost_shared::limits;
+use rimfrost_shared::space::Fault;
 use rimfrost_shared::wire::Code;
 use serde::Serialize;
 
@@ -50,6 +51,16 @@ pub enum Error {
     NotFound,
     #[error("{0}")]
     InvalidInput(String),
+
+    // The space.
+    #[error("That cannot be done: {0}.")]
+    NotAllowed(Fault),
+    #[error("This has to wait until an admin of the space has synced. Nothing is lost meanwhile.")]
+    AwaitingAdmin,
+    #[error("This space can only be read now. Copy it into a new one to go on.")]
+    ReadOnly,
+    #[error("This server has no spaces. Ask the operator to update it.")]
+    NoSpaces,
 
     // The device.
     #[error(
@@ -108,6 +119,10 @@ impl Error {
             Self::InvalidItem(_) => "invalid_item",
             Self::NotFound => "not_found",
             Self::InvalidInput(_) => "invalid_input",
+            Self::NotAllowed(_) => "not_allowed",
+            Self::AwaitingAdmin => "awaiting_admin",
+            Self::ReadOnly => "read_only",
+            Self::NoSpaces => "no_spaces",
             Self::OutOfMemory => "out_of_memory",
             Self::Storage(_) => "storage",
             Self::OtherKey => "other_key",
@@ -134,6 +149,16 @@ impl Error {
         matches!(self, Self::Refused { code, .. } if *code == refusal)
     }
 
+    /// Whether it is about the connection or the session, and not about one log.
+    pub(crate) fn stops_all_logs(&self) -> bool {
+        matches!(self, Self::Offline(_) | Self::SignedOut | Self::Locked)
+    }
+
+    /// Takes "not found" for an empty answer.
+    pub(crate) fn unless_missing<T: Default>(self) -> Result<T> {
+        if self.is(Code::NotFound) { Ok(T::default()) } else { Err(self) }
+    }
+
     /// Whether the request may have taken effect all the same.
     pub(crate) fn leaves_doubt(&self) -> bool {
         matches!(self, Self::Offline(_) | Self::ServerMisbehaved(_) | Self::UpdateNeeded)
@@ -145,6 +170,18 @@ impl Error {
 impl From<OutOfMemory> for Error {
     fn from(_: OutOfMemory) -> Self {
         Self::OutOfMemory
+    }
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        if fault == Fault::Newer { Self::UpdateNeeded } else { Self::NotAllowed(fault) }
+    }
+}
+
+impl From<BadLink> for Error {
+    fn from(bad: BadLink) -> Self {
+        Self::InvalidInput(format!("That link cannot be used: {bad}."))
     }
 }
 
@@ -202,4 +239,19 @@ pub enum AlarmKind {
          the earlier password and recovery code as well as the new, and tell the operator."
     )]
     ChangeDropped,
+    #[error(
+        "What the server sent for this space was not signed by a member with the right to. Nothing \
+         here was changed. Tell the operator and the space's admins."
+    )]
+    Unsigned,
+    #[error(
+        "The server shows another list of members for this space than this device has accepted, and \
+         the two are never merged. Nothing here was changed. Copy the space into a new one."
+    )]
+    RosterForked,
+    #[error(
+        "This space has keys in your name that are not yours. Ask an admin to remove you, and to \
+         invite you anew."
+    )]
+    NoMemberKey,
 }

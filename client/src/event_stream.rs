@@ -1,8 +1,17 @@
-//! Reads `/api/sync/events`. An event is only a hint to pull, so nothing here is trusted.
+//! Reads an event stream. An event is only a hint to pull, so nothing here is trusted.
 
-use rimfrost_shared::wire::Seq;
+use serde::Deserialize;
 
 const LONGEST_LINE: usize = 256;
+
+/// An event of either stream.
+#[derive(Clone, Copy, Deserialize)]
+pub struct Hint {
+    /// That of the own log.
+    pub seq: u64,
+    /// Changes when any space does.
+    pub spaces: Option<u64>,
+}
 
 /// Finds events in chunks that may end anywhere.
 #[derive(Default)]
@@ -11,19 +20,19 @@ pub struct EventReader {
 }
 
 impl EventReader {
-    /// The `seq` of the last event that this chunk completes.
-    pub fn read(&mut self, chunk: &[u8]) -> Option<u64> {
+    /// The last event that this chunk completes.
+    pub fn read(&mut self, chunk: &[u8]) -> Option<Hint> {
         let mut last = None;
         for &byte in chunk {
             if byte == b'\n' || byte == b'\r' {
                 let data = self.line.strip_prefix(b"data:");
-                last = data.and_then(|json| serde_json::from_slice::<Seq>(json).ok()).or(last);
+                last = data.and_then(|json| serde_json::from_slice(json).ok()).or(last);
                 self.line.clear();
             } else if self.line.len() < LONGEST_LINE {
                 self.line.push(byte);
             }
         }
-        last.map(|event| event.seq)
+        last
     }
 }
 
@@ -44,7 +53,7 @@ mod tests {
             let bytes = [&noise.repeat(9), event.as_bytes()].concat();
             let mut reader = EventReader::default();
             let found = bytes.chunks(size).filter_map(|chunk| reader.read(chunk)).last();
-            prop_assert_eq!(found, Some(seq));
+            prop_assert_eq!(found.map(|hint| hint.seq), Some(seq));
         }
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A [`Client`] signs up, signs in or unlocks, and gives an [`Account`]. Its items are JSON objects
 //! of any `kind`. An edit is safe on the device once its call returns; [`Account::sync`] exchanges
-//! edits with the server and checks everything that comes back.
+//! edits with the server and checks everything that comes back. A [`Space`] is shared with other
+//! accounts, and has the same calls on items.
 //!
 //! ```
 //! use rimfrost_client::platform::{MemoryStore, Platform};
@@ -37,17 +38,23 @@ mod error;
 mod event_stream;
 mod item;
 mod local;
+mod log;
 pub mod platform;
 mod replica;
+mod space;
 mod stretch;
 
 pub use account::{Account, Connection, Doubts, Event, Status};
 pub use client::{Client, Credentials, Retention, SignUp};
 pub use error::{Alarm, AlarmKind, Error, Result};
 pub use item::Item;
+pub use item::kinds::is_reserved;
 pub use local::{Checkpoint, Notice, Profile};
-pub use rimfrost_shared::keys::{Password, RecoveryCode};
-pub use rimfrost_shared::{AccountId, Cost, RecordId, wire};
+pub use log::Log;
+pub use rimfrost_shared::keys::{Link, Password, RecoveryCode};
+pub use rimfrost_shared::space::{Act, Fault, Invitation, Member, Person, Role, Step};
+pub use rimfrost_shared::{AccountId, Cost, EntryHash, RecordId, SpaceId, wire};
+pub use space::{Exposure, Space, SpaceInfo, SpaceState};
 
 #[cfg(test)]
 fn seeded() -> proptest::test_runner::Config {

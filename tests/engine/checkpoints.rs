@@ -15,7 +15,7 @@ async fn remembering(server: &ModelServer, earlier: &Account) -> Account {
 }
 
 /// An item that went from "old" to "new", and a backup from between.
-pub async fn edited_since_a_backup() -> (Pair<ModelServer>, Model) {
+async fn edited_since_a_backup() -> (Pair<ModelServer>, Model) {
     let pair = Pair::modelled().await;
     let id = pair.shared(note("old")).await;
     let backup = pair.server.snapshot();
@@ -147,4 +147,26 @@ async fn a_repair_vouches_for_a_replayed_record_only_if_the_person_was_told() {
     assert_eq!(alarm(pair.a.sync().await), AlarmKind::RecordsAltered);
     pair.a.repair_within(pair.a.doubts().await.unwrap(), None).await.unwrap();
     assert_eq!(pair.titles_on_a_new_device(&password).await, ["new"]);
+}
+
+#[tokio::test]
+async fn doubts_count_the_lost_commits_by_the_head_whose_records_they_checked() {
+    let (pair, backup) = edited_since_a_backup().await;
+    let mut is_first = true;
+    pair.server.lie_at("GET api/sync", move |request, model| {
+        if std::mem::take(&mut is_first) { model.answer(request) } else { backup.pretend(request) }
+    });
+    assert_eq!(pair.a.doubts().await.unwrap().commits_lost, 1);
+}
+
+#[tokio::test]
+async fn a_repair_gives_up_no_more_commits_than_the_person_was_told() {
+    let (pair, backup) = edited_since_a_backup().await;
+    let device = Device::keeping_no_copy(&pair.server);
+    device.sign_in(&password()).await.unwrap();
+    let account = device.unlock(&password()).await.unwrap();
+    let harmless = account.doubts().await.unwrap();
+    pair.server.restore(&backup);
+    account.sign_in_again((&password()).into()).await.unwrap();
+    assert_eq!(alarm(account.repair_within(harmless, None).await), AlarmKind::RolledBack);
 }

@@ -1,7 +1,8 @@
 //! An acknowledgement, a name, a cost and an old wrap are only the server's word.
 
-use rimfrost_client::wire::Pull;
-use rimfrost_client::{AlarmKind, Cost, Error, Notice, RecordId, RecoveryCode, SignUp};
+use rimfrost_client::platform::Store;
+use rimfrost_client::wire::{Pull, Rotate};
+use rimfrost_client::{AlarmKind, Cost, Error, Notice, Password, RecordId, RecoveryCode, SignUp};
 use rimfrost_shared::keys::{Chain, Keyring, Vouched};
 use serde_json::json;
 
@@ -213,4 +214,36 @@ async fn a_new_wrap_takes_its_cost_from_the_one_that_opened_and_never_from_the_s
 
     recovered.change_password((&password).into(), &password, Some(Cost::LOW_MEMORY)).await.unwrap();
     assert_eq!(costs(), [Cost::LOW_MEMORY, cost]);
+}
+
+#[tokio::test]
+async fn a_rotation_never_wraps_under_a_mistyped_password_that_the_server_lets_pass() {
+    let pair = Pair::modelled().await;
+    pair.server.lie_at("POST api/auth/rotate", |request, model| {
+        model.password.auth_verifier = body::<Rotate>(request).proof.auth_verifier;
+        model.answer(request)
+    });
+    let rotated = pair.a.rotate((&Password::new("a")).into(), &RecoveryCode::random()).await;
+    assert_eq!(failure(rotated), Error::WrongPassword);
+    assert!(pair.laptop.wire.posted("api/auth/rotate").is_empty());
+}
+
+#[tokio::test]
+async fn an_old_wrap_that_is_played_back_does_not_lower_the_cost_of_the_next() {
+    for rotates in [true, false] {
+        let (pair, password) = (Pair::modelled().await, password());
+        let (old, raised) = (pair.server.snapshot(), Cost::new(1_048_576, 4).unwrap());
+        pair.a.change_password((&password).into(), &password, Some(raised)).await.unwrap();
+        if rotates {
+            pair.a.rotate((&password).into(), &RecoveryCode::random()).await.unwrap();
+        }
+        let session = pair.laptop.disk.session(pair.a.id()).await.unwrap().unwrap();
+        pair.server.lie(move |request, _| old.pretend(request));
+        pair.a.sign_in_again((&password).into()).await.unwrap();
+        pair.laptop.disk.set_session(pair.a.id(), session).await.unwrap();
+
+        pair.server.mend();
+        pair.a.change_password((&password).into(), &new_password(), None).await.unwrap();
+        assert_eq!(pair.server.snapshot().password.kdf, raised);
+    }
 }

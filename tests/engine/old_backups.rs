@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::*;
 
 /// A login whose password and notes are both "0", and a backup of it.
-pub async fn backed_up() -> (Pair<ModelServer>, RecordId, Model) {
+async fn backed_up() -> (Pair<ModelServer>, RecordId, Model) {
     let pair = Pair::modelled().await;
     let id = pair.shared(json!({ "kind": "login", "password": "0", "notes": "0" })).await;
     let backup = pair.server.snapshot();
@@ -16,7 +16,7 @@ pub async fn backed_up() -> (Pair<ModelServer>, RecordId, Model) {
 }
 
 /// Sets both to each number in turn, and keeps the history of passwords as the apps do.
-pub async fn count_through(account: &Account, id: RecordId, numbers: Range<u32>) {
+async fn count_through(account: &Account, id: RecordId, numbers: Range<u32>) {
     for number in numbers {
         let seen = item(account, id).await;
         let mut data = json!(seen.data);
@@ -30,7 +30,7 @@ pub async fn count_through(account: &Account, id: RecordId, numbers: Range<u32>)
 }
 
 /// The password and the notes that a new device finds in use, and the conflicts.
-pub async fn in_use(server: &ModelServer, id: RecordId) -> Value {
+async fn in_use(server: &ModelServer, id: RecordId) -> Value {
     let item = item(&Device::new(server).sign_in(&password()).await.unwrap(), id).await;
     json!([item.data["password"], item.data["notes"], item.conflicts])
 }
@@ -132,4 +132,16 @@ async fn a_head_whose_records_a_device_gave_up_is_not_taken_for_its_own_past() {
     pair.server.restore(&newest);
     account.repair(None).await.unwrap();
     assert_eq!(in_use(&pair.server, id).await, json!(["2", "2", {}]));
+}
+
+#[tokio::test]
+async fn a_device_that_was_behind_does_not_put_its_older_values_in_use_when_it_repairs_second() {
+    let (pair, id, backup) = backed_up().await;
+    count_through(&pair.a, id, 1..21).await;
+    pair.b.sync().await.unwrap();
+    count_through(&pair.a, id, 21..41).await;
+    pair.server.restore(&backup);
+    pair.a.repair(None).await.unwrap();
+    pair.b.repair(None).await.unwrap();
+    assert_eq!(in_use(&pair.server, id).await.as_array().unwrap()[..2], ["40", "40"]);
 }

@@ -1,6 +1,7 @@
 //! A page that a proxy shows in the server's place is an outage, whatever its status.
 
 use rimfrost_client::{Connection, Error, Notice, RecoveryCode};
+use serde_json::json;
 
 use crate::support::*;
 
@@ -63,4 +64,11 @@ async fn a_maintenance_page_acknowledges_nothing() {
         assert_eq!(pair.a.status().await.notices, [Notice::KeyChangeLost]);
         assert_eq!(pair.titles_on_a_new_device(&password).await, ["waits"]);
     }
+}
+
+#[tokio::test]
+async fn a_gateways_own_json_error_is_an_outage() {
+    let pair = Pair::modelled().await;
+    pair.server.lie(|_, _| Reply::Json(503, json!({ "code": "maintenance", "status": 503 })));
+    assert_eq!(failure(pair.a.sync().await).code(), "offline");
 }

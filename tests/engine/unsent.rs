@@ -153,3 +153,17 @@ async fn edits_in_memory_join_a_store_that_another_tab_made_anew() {
         assert_eq!(item(&pair.b, id).await.data.contains_key("notes"), has_synced);
     }
 }
+
+#[tokio::test]
+async fn without_a_copy_an_edit_outlasts_another_process_that_sends_its_item() {
+    let pair = Pair::modelled().await;
+    let device = Device::keeping_no_copy(&pair.server);
+    let editor = device.sign_in(&password()).await.unwrap();
+    let id = editor.put(&note("unsent")).await.unwrap();
+    let seen = item(&editor, id).await;
+    device.unlock(&password()).await.unwrap().sync().await.unwrap();
+
+    editor.update(&seen, &note("edited")).await.unwrap();
+    editor.sync().await.unwrap();
+    assert_eq!(pair.titles_on_a_new_device(&password()).await, ["edited"]);
+}

@@ -9,9 +9,10 @@ use rimfrost_shared::{CommitId, Cost, Salt};
 use serde::Serialize;
 
 use super::Account;
-use super::sync::Position;
 use crate::api::{Delivery, deliver};
-use crate::local::{HeldKey, Unsettled};
+use crate::local::{HeldKey, LogId, Unsettled};
+use crate::log::Position;
+use crate::replica::Own;
 use crate::stretch::{self, NewWrap};
 use crate::{AlarmKind, Credentials, Error, Notice, Result};
 
@@ -30,8 +31,8 @@ impl Account {
         stretch::check_new_password(new_password)?;
         // Only a pull that verifies shows that the server is on this key. A wrap of any other
         // would lock everyone out.
-        let turn = &mut *self.0.turn.lock().await;
-        self.pull_all(turn).await?;
+        let turn = &mut *self.turn().await;
+        self.pull_own(turn).await?;
         let (proof, present) = self.prove(credentials).await?;
         let (key, cost) = (self.key().await, cost.unwrap_or(present.brought_up_to_date()));
         let NewWrap { wrap, envelope } =
@@ -46,8 +47,8 @@ impl Account {
         credentials: Credentials<'_>,
         code: &RecoveryCode,
     ) -> Result<()> {
-        let turn = &mut *self.0.turn.lock().await;
-        self.pull_all(turn).await?;
+        let turn = &mut *self.turn().await;
+        self.pull_own(turn).await?;
         let (proof, cost) = self.prove(credentials).await?;
         let key = self.key().await;
         let recovery = stretch::wrap_by_code(self.kdf(), &key, code, cost).await?;
@@ -59,25 +60,27 @@ impl Account {
     /// Replaces the data key and the recovery code, and ends all other sessions. The next
     /// [`sync`](Self::sync) re-seals the records, and can be cut off at any moment.
     pub async fn rotate(&self, credentials: Credentials<'_>, code: &RecoveryCode) -> Result<()> {
-        let turn = &mut *self.0.turn.lock().await;
-        self.pull_all(turn).await?;
+        let turn = &mut *self.turn().await;
+        self.pull_own(turn).await?;
         let rotation = self.prepare_rotation(&self.key().await, credentials, code).await?;
+        let own_log = self.own_log();
         loop {
-            self.pull().await?;
+            own_log.pull().await?;
             let (position, request) = {
                 let local = self.local().await;
-                let accepted = local.replica().accepted().filter(|_| local.is_current());
-                let Some(accepted) = accepted else { continue };
-                let from = (&accepted.head, &accepted.keyring, &accepted.vouched);
-                (Position::of(&local), rotation.request(from, local.replica().records())?)
+                let replica = local.own_replica();
+                let accepted =
+                    replica.head().zip(replica.own()).filter(|_| local.is_current(LogId::Own));
+                let Some((head, own)) = accepted else { continue };
+                (Position::of(&local, LogId::Own), rotation.request(head, own, replica.records())?)
             };
             match self.send_rotation(&rotation, &request).await {
-                Err(error) if error.is(Code::Stale) => self.pull_past(&position).await?,
+                Err(error) if error.is(Code::Stale) => own_log.pull_past(&position).await?,
                 outcome => break outcome?,
             }
         }
         // The server has shown the new head, so a later sync can do this as well.
-        let followed = self.pull().await;
+        let followed = own_log.pull().await.map(drop);
         self.0.bell.ring();
         match self.report(turn, followed) {
             Err(Error::ServerMisbehaved(alarm)) if alarm.kind == AlarmKind::RolledBack => {
@@ -90,11 +93,12 @@ impl Account {
     /// Derives fresh proof of the password, and tells its cost: that of the wrap which opened, since
     /// any other is only the server's word.
     pub(super) async fn prove(&self, credentials: Credentials<'_>) -> Result<(Proof, Cost)> {
-        let known = self.local().await.profile().newest_wrap().challenge;
+        let profile = self.local().await.profile().clone();
+        let known = profile.newest_wrap().challenge;
         let named = self.info().await?.challenge;
         let challenge = if named.auth_salt == known.auth_salt { known } else { named };
         let auth = self.kdf().run(&credentials.password.auth_job(&challenge)).await?;
-        Ok((credentials.proof(auth.auth_verifier()), known.kdf))
+        Ok((credentials.proof(auth.auth_verifier()), profile.cost()))
     }
 
     pub(super) async fn prepare_rotation(
@@ -104,11 +108,26 @@ impl Account {
         code: &RecoveryCode,
     ) -> Result<Rotation> {
         let (proof, cost) = self.prove(credentials).await?;
+        self.require_password(credentials).await?;
         let key = from.successor();
         let NewWrap { wrap, envelope } =
             stretch::wrap_by_password(self.kdf(), &key, credentials.password, cost).await?;
         let recovery = stretch::wrap_by_code(self.kdf(), &key, code, cost).await?;
         Ok(Rotation { key, wrap, proof, password: envelope, recovery })
+    }
+
+    /// A new key is about to be wrapped under this password, so the server's yes is not enough.
+    async fn require_password(&self, credentials: Credentials<'_>) -> Result<()> {
+        let wrap = self.local().await.profile().newest_wrap();
+        let kek = self.kdf().run(&credentials.password.kek_job(&wrap.challenge)).await?;
+        if wrap.open(self.id(), &kek).is_ok() {
+            return Ok(());
+        }
+        if self.info().await?.challenge == wrap.challenge {
+            return Err(Error::WrongPassword);
+        }
+        // After a restore it is that of the backup's time, and the wrap of that time must open.
+        self.fetch_key(credentials).await
     }
 
     pub(super) async fn send_rotation(&self, rotation: &Rotation, request: &Rotate) -> Result<()> {
@@ -211,8 +230,8 @@ impl Account {
         if head.epoch <= key.epoch() {
             return Ok(Keyring::open_head(key, &head).is_ok());
         }
-        let (later, _) = self.local().await.open_head(&head).ok_or(Error::Unsettled)?;
-        Ok(later.retired().iter().any(|retired| retired.id() == key.id()))
+        let later = self.local().await.open_head(&head).ok_or(Error::Unsettled)?;
+        Ok(later.keyring.retired().iter().any(|retired| retired.id() == key.id()))
     }
 
     /// Compares the server's salts with those that this device saw replaced.
@@ -253,7 +272,8 @@ pub(super) struct Rotation {
 impl Rotation {
     pub fn request<'a>(
         &self,
-        (head, keyring, vouched): (&Head, &Keyring, &Vouched),
+        head: &Head,
+        Own { keyring, vouched }: &Own,
         records: impl Iterator<Item = &'a Record>,
     ) -> Result<Rotate> {
         // Another tab rotated first.

@@ -1,6 +1,5 @@
 //! Staying in sync: on every edit, on every event from the server, and again after a failure.
 
-use std::convert::Infallible;
 use std::pin::pin;
 use std::sync::PoisonError;
 use std::time::Duration;
@@ -19,16 +18,17 @@ const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 
 impl Account {
-    /// Syncs whenever there is a reason to, and reconnects with backoff. [`status`](Self::status)
+    /// Syncs all logs whenever there is a reason to, and reconnects with backoff. [`status`](Self::status)
     /// tells how it goes. It returns only when this device's copy is erased or given a new key.
     pub async fn keep_synced(&self) {
         let clock = &self.0.client.platform.clock;
         let mut pause = FIRST_PAUSE;
         loop {
             let started = clock.now();
-            let Err(error) = self.follow().await;
-            if error == Error::Locked {
-                return;
+            match self.follow().await {
+                Ok(()) => continue,
+                Err(Error::Locked) => return,
+                Err(_) => {}
             }
             let lasted = Duration::from_millis(clock.now().saturating_sub(started));
             pause = if lasted > LONGEST_PAUSE { FIRST_PAUSE } else { LONGEST_PAUSE.min(pause * 2) };
@@ -43,17 +43,20 @@ impl Account {
     pub async fn refresh(&self) -> Result<()> {
         let mut local = self.local().await;
         local.catch_up().await?;
-        if local.replica().waiting() > 0 || !self.0.reporter.link().is_healthy() {
+        if local.logs().waiting() > 0 || !self.reporter().is_healthy() {
             self.0.bell.ring();
         }
         Ok(())
     }
 
-    async fn follow(&self) -> Result<Infallible> {
+    /// Returns when the account gets its first space or loses its last, and so needs another stream.
+    async fn follow(&self) -> Result<()> {
         self.sync_if_possible().await?;
-        let mut body = self.api().open("GET", "api/sync/events", None).await?.body;
-        let mut reader = EventReader::default();
-        loop {
+        let has_spaces = self.local().await.has_spaces();
+        let route = if has_spaces { "api/logs/events" } else { "api/sync/events" };
+        let mut body = self.api().open("GET", route, None).await?.body;
+        let (mut reader, mut spaces) = (EventReader::default(), None);
+        while self.local().await.has_spaces() == has_spaces {
             let is_news = match select(
                 pin!(self.api().next_chunk(&mut body)),
                 pin!(self.0.bell.rung()),
@@ -63,11 +66,16 @@ impl Account {
                 Either::Left((chunk, _)) => {
                     let ended = || Unreachable("the event stream ended".to_owned());
                     match reader.read(&chunk?.ok_or_else(ended)?) {
-                        Some(seq) => {
-                            self.local().await.replica().head().is_none_or(|head| head.seq != seq)
+                        Some(hint) => {
+                            let local = self.local().await;
+                            std::mem::replace(&mut spaces, hint.spaces) != hint.spaces
+                                || local
+                                    .own_replica()
+                                    .head()
+                                    .is_none_or(|head| head.seq != hint.seq)
                         }
                         // A keep-alive is the occasion to try again what failed.
-                        None => !self.0.reporter.link().is_healthy(),
+                        None => !self.reporter().is_healthy(),
                     }
                 }
                 Either::Right(_) => true,
@@ -76,14 +84,14 @@ impl Account {
                 self.sync_if_possible().await?;
             }
         }
+        Ok(())
     }
 
     /// An alarm or a full account is in the status, and is no reason to stop listening.
     async fn sync_if_possible(&self) -> Result<()> {
-        match self.sync_once().await {
-            Err(error @ (Error::Offline(_) | Error::SignedOut | Error::Locked)) => Err(error),
-            _ => Ok(()),
-        }
+        self.sync_logs()
+            .await
+            .or_else(|error| if error.stops_all_logs() { Err(error) } else { Ok(()) })
     }
 }
 

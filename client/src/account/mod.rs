@@ -1,6 +1,5 @@
-//! An unlocked account. Each file here adds one group of its calls.
+//! An unlocked account: who I am, and the set of logs. Each file here adds one group of its calls.
 
-mod fetch;
 mod items;
 mod keys;
 mod live;
@@ -9,25 +8,28 @@ mod repair;
 mod status;
 mod sync;
 
+use std::collections::HashMap;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use futures_util::lock::{Mutex, MutexGuard};
 pub use repair::Doubts;
+use rimfrost_shared::wire::SpaceTip;
 use rimfrost_shared::{AccountId, CommitId};
 pub use status::{Connection, Event, Status};
 
 use self::live::Bell;
 use self::status::Reporter;
 use crate::api::Api;
-use crate::local::Local;
+use crate::local::{Local, LogId};
+use crate::platform::Clock;
 use crate::{Checkpoint, Client, Profile, Result};
 
 /// An unlocked account. Its clones share their state, and the keys are wiped with the last of them.
 #[derive(Clone)]
-pub struct Account(Arc<Shared>);
+pub struct Account(Arc<Inner>);
 
-struct Shared {
+struct Inner {
     id: AccountId,
     client: Client,
     /// Never held across a request, so saving never waits for the network.
@@ -40,16 +42,18 @@ struct Shared {
 
 /// The right to talk to the server, and what is known of it.
 #[derive(Default)]
-struct Turn {
+pub(crate) struct Turn {
     /// Its salts were compared with this device's since the last failure.
     salts_checked: bool,
-    /// The attempts stored from here since the last commit that landed.
-    sent: Vec<CommitId>,
+    /// The attempts stored from here since each log's last commit that landed.
+    pub sent: HashMap<LogId, Vec<CommitId>>,
+    /// The journal's revision and the server's spaces, when nothing was left to do in any of them.
+    at_rest: Option<(u64, Vec<SpaceTip>)>,
 }
 
 impl Account {
     pub(crate) fn new(client: Client, local: Local) -> Self {
-        Self(Arc::new(Shared {
+        Self(Arc::new(Inner {
             id: local.key().account(),
             client,
             local: Mutex::new(local),
@@ -89,18 +93,40 @@ impl Account {
         Ok(())
     }
 
-    fn api(&self) -> Api<'_> {
+    pub(crate) async fn turn(&self) -> MutexGuard<'_, Turn> {
+        self.0.turn.lock().await
+    }
+
+    pub(crate) fn reporter(&self) -> &Reporter {
+        &self.0.reporter
+    }
+
+    /// Wakes [`keep_synced`](Self::keep_synced).
+    pub(crate) fn ring(&self) {
+        self.0.bell.ring();
+    }
+
+    pub(crate) fn clock(&self) -> &dyn Clock {
+        &*self.0.client.platform.clock
+    }
+
+    /// Unix seconds.
+    pub(crate) fn seconds(&self) -> u64 {
+        self.clock().now() / 1000
+    }
+
+    pub(crate) fn api(&self) -> Api<'_> {
         self.0.client.api_of(self.0.id)
     }
 
-    async fn local(&self) -> LocalGuard<'_> {
+    pub(crate) async fn local(&self) -> LocalGuard<'_> {
         let local = self.0.local.lock().await;
         LocalGuard { revision: local.revision(), local, reporter: &self.0.reporter }
     }
 }
 
 /// Tells the watchers what changed while it was held.
-struct LocalGuard<'a> {
+pub(crate) struct LocalGuard<'a> {
     local: MutexGuard<'a, Local>,
     revision: u64,
     reporter: &'a Reporter,

@@ -1,11 +1,12 @@
 //! Getting back in step with a server that ended the session or was restored from a backup.
 
-use rimfrost_shared::keys::{Chain, Keyring, RecoveryCode, Vouched};
+use rimfrost_shared::keys::{Chain, RecoveryCode};
+use rimfrost_shared::wire::Head;
 
 use super::{Account, Turn};
-use crate::local::Local;
-use crate::platform::{Unreachable, Written};
-use crate::replica::{Pulled, Standing};
+use crate::local::{Local, LogId};
+use crate::platform::Written;
+use crate::replica::{Own, Pulled, Standing};
 use crate::{AlarmKind, Credentials, Error, Notice, Result};
 
 /// What a repair would take on the server's word.
@@ -21,16 +22,14 @@ pub struct Doubts {
     pub commits_lost: u64,
 }
 
-type Rotation<'a> = Option<(Credentials<'a>, &'a RecoveryCode)>;
-
 impl Account {
     /// Starts a new session, with the password that the server has now. Waiting edits are kept.
     pub async fn sign_in_again(&self, credentials: Credentials<'_>) -> Result<()> {
-        let turn = &mut *self.0.turn.lock().await;
+        let turn = &mut *self.turn().await;
         self.settle().await?;
         self.fetch_key(credentials).await?;
         turn.salts_checked = false;
-        self.0.reporter.outcome(&Ok(()));
+        self.reporter().outcome(LogId::Own, &Ok(()));
         self.0.bell.ring();
         Ok(())
     }
@@ -40,46 +39,43 @@ impl Account {
     /// With `rotation`, the server's password and a new recovery code, the key is rotated first.
     /// That is needed when the server is back on a key that this device has left behind.
     pub async fn repair(&self, rotation: Option<(Credentials<'_>, &RecoveryCode)>) -> Result<()> {
-        self.repair_taking(Standing::Altered, rotation).await
+        let any = Doubts { records_altered: true, has_copy: true, commits_lost: u64::MAX };
+        self.repair_within(any, rotation).await
     }
 
     /// Finds out what a repair could not check, so that the person can be asked. It changes nothing.
     pub async fn doubts(&self) -> Result<Doubts> {
         let head = self.api().head().await?;
         let can_open = self.local().await.open_head(&head).is_some();
-        let pulled = if can_open { Some(self.fetch_at_rest().await?) } else { None };
+        let pulled = if can_open { Some(self.own_log().fetch_at_rest().await?) } else { None };
         let local = self.local().await;
         let is_sound = |pulled: Pulled| {
-            let opened = local.open_head(&pulled.head);
-            opened.is_some_and(|(keyring, vouched)| is_vouched(&keyring, &vouched, &pulled))
+            local.open_head(&pulled.head).is_some_and(|own| own.vouches_for(&pulled))
         };
-        let seen = local.checkpoint().map_or(0, |seen| seen.seq());
+        let commits_lost = commits_lost(&local, pulled.as_ref().map_or(&head, |it| &it.head));
         Ok(Doubts {
             records_altered: !pulled.is_some_and(is_sound),
-            has_copy: local.replica().is_complete(),
-            commits_lost: seen.saturating_sub(head.seq),
+            has_copy: local.own_replica().is_complete(),
+            commits_lost,
         })
     }
 
-    /// A [`repair`](Self::repair) that takes altered records only if `agreed` said that there are some.
+    /// A [`repair`](Self::repair) that takes no more on trust than `agreed` named.
     pub async fn repair_within(
         &self,
         agreed: Doubts,
         rotation: Option<(Credentials<'_>, &RecoveryCode)>,
     ) -> Result<()> {
-        let worst = if agreed.records_altered { Standing::Altered } else { Standing::Vouched };
-        self.repair_taking(worst, rotation).await
-    }
-
-    async fn repair_taking(&self, worst: Standing, rotation: Rotation<'_>) -> Result<()> {
-        let turn = &mut *self.0.turn.lock().await;
+        let turn = &mut *self.turn().await;
         self.settle().await?;
         self.check_salts().await?;
         let still_past = match rotation {
-            Some((credentials, code)) => self.rotate_servers_copy(worst, credentials, code).await?,
+            Some((credentials, code)) => {
+                self.rotate_servers_copy(agreed, credentials, code).await?
+            }
             None => None,
         };
-        let outcome = self.merge_back(turn, worst, still_past).await;
+        let outcome = self.merge_back(turn, agreed, still_past).await;
         if outcome.is_err() && rotation.is_some() {
             // The new code is in force all the same, and the person must not throw it away.
             let mut local = self.local().await;
@@ -88,19 +84,7 @@ impl Account {
         outcome
     }
 
-    /// A repair takes records unverified, so they must not be pages from either side of a restore.
-    async fn fetch_at_rest(&self) -> Result<Pulled> {
-        for _ in 0..5 {
-            let before = self.api().head().await?;
-            let pulled = self.fetch(None).await?;
-            if pulled.head == before {
-                return Ok(pulled);
-            }
-        }
-        Err(Unreachable("other devices keep writing to it".to_owned()).into())
-    }
-
-    async fn fetch_key(&self, credentials: Credentials<'_>) -> Result<()> {
+    pub(super) async fn fetch_key(&self, credentials: Credentials<'_>) -> Result<()> {
         let (client, email) = (&self.0.client, self.profile().await.email);
         let challenge = client.api().challenge(&email).await?;
         let admitted = client.admit(email, challenge, credentials).await?;
@@ -115,7 +99,7 @@ impl Account {
     /// Returns the new chain, if the records under it are from this device's own past.
     async fn rotate_servers_copy(
         &self,
-        worst: Standing,
+        agreed: Doubts,
         credentials: Credentials<'_>,
         code: &RecoveryCode,
     ) -> Result<Option<Chain>> {
@@ -123,69 +107,61 @@ impl Account {
         if self.local().await.open_head(&head).is_none() {
             self.fetch_key(credentials).await?;
         }
-        let pulled = self.fetch_at_rest().await?;
+        let pulled = self.own_log().fetch_at_rest().await?;
         let local = self.local().await;
-        let (keyring, vouched) = local.open_head(&pulled.head).ok_or(AlarmKind::HeadUnreadable)?;
-        let standing = standing(&local, (&keyring, &vouched), &pulled, worst)?;
+        let own = local.open_head(&pulled.head).ok_or(AlarmKind::HeadUnreadable)?;
+        let standing = standing(&local, &own, &pulled, agreed)?;
         drop(local);
 
-        let rotation = self.prepare_rotation(keyring.current(), credentials, code).await?;
-        let request =
-            rotation.request((&pulled.head, &keyring, &vouched), pulled.records.values())?;
+        let rotation = self.prepare_rotation(own.keyring.current(), credentials, code).await?;
+        let request = rotation.request(&pulled.head, &own, pulled.records.values())?;
         self.send_rotation(&rotation, &request).await?;
-        Ok((standing == Standing::Past).then(|| vouched.chain.then(&request.commit_id)))
+        Ok((standing == Standing::Past).then(|| own.vouched.chain.then(&request.commit_id)))
     }
 
-    async fn merge_back(
-        &self,
-        turn: &mut Turn,
-        worst: Standing,
-        past: Option<Chain>,
-    ) -> Result<()> {
+    async fn merge_back(&self, turn: &mut Turn, agreed: Doubts, past: Option<Chain>) -> Result<()> {
         loop {
-            let pulled = self.fetch_at_rest().await.map_err(|error| match error {
+            let pulled = self.own_log().fetch_at_rest().await.map_err(|error| match error {
                 Error::ServerMisbehaved(alarm) if alarm.needs_rotation => Error::RotationNeeded,
                 other => other,
             })?;
             let mut local = self.local().await;
             local.catch_up().await?;
-            let (keyring, vouched) =
-                local.open_live_head(&pulled.head).ok_or(Error::RotationNeeded)?;
-            let standing = match standing(&local, (&keyring, &vouched), &pulled, worst)? {
-                Standing::Vouched if past == Some(vouched.chain) => Standing::Past,
+            let own = local.open_live_head(&pulled.head).ok_or(Error::RotationNeeded)?;
+            let chain = own.vouched.chain;
+            let standing = match standing(&local, &own, &pulled, agreed)? {
+                Standing::Vouched if past == Some(chain) => Standing::Past,
                 standing => standing,
             };
-            let changes = local.replica().plan_repair(&keyring, standing, pulled);
-            let mut step = local.start_over(keyring.current().clone(), changes);
-            step.trail =
-                Vec::from_iter((standing != Standing::Altered).then(|| vouched.chain.into()));
-            if local.commit(step).await? == Written::Done {
-                local.forget_floor();
+            let changes =
+                local.own_replica().plan_repair(own.keyring.records(), chain, standing, pulled);
+            let step = local.start_over(own.keyring.current().clone(), changes);
+            if local.commit_repair(step).await? == Written::Done {
                 break;
             }
         }
-        self.0.reporter.verified();
-        let outcome = self.push_all(turn).await;
-        self.report(turn, outcome)
+        self.reporter().verified(LogId::Own);
+        self.push_own(turn).await
     }
 }
 
 fn standing(
     local: &Local,
-    (keyring, vouched): (&Keyring, &Vouched),
+    own: &Own,
     pulled: &Pulled,
-    worst: Standing,
+    agreed: Doubts,
 ) -> Result<Standing, AlarmKind> {
-    match is_vouched(keyring, vouched, pulled) {
-        true if local.replica().is_complete() && local.has_passed(vouched.chain) => {
-            Ok(Standing::Past)
-        }
+    if commits_lost(local, &pulled.head) > agreed.commits_lost {
+        return Err(AlarmKind::RolledBack);
+    }
+    match own.vouches_for(pulled) {
+        true if local.own_replica().has_passed(own.vouched.chain) => Ok(Standing::Past),
         true => Ok(Standing::Vouched),
-        false if worst == Standing::Altered => Ok(Standing::Altered),
+        false if agreed.records_altered => Ok(Standing::Altered),
         false => Err(AlarmKind::RecordsAltered),
     }
 }
 
-fn is_vouched(keyring: &Keyring, vouched: &Vouched, pulled: &Pulled) -> bool {
-    keyring.digest(pulled.records.values()) == vouched.digest
+fn commits_lost(local: &Local, head: &Head) -> u64 {
+    local.checkpoint().map_or(0, |seen| seen.seq()).saturating_sub(head.seq)
 }

@@ -1,14 +1,16 @@
 //! How sync is going, and who is told.
 
+use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use futures_channel::mpsc::{self, UnboundedSender};
 use futures_util::Stream;
-use rimfrost_shared::RecordId;
+use rimfrost_shared::{RecordId, SpaceId};
 use serde::Serialize;
 
 use super::Account;
-use crate::{Alarm, Error, Notice, Result};
+use crate::local::{Local, LogId};
+use crate::{Alarm, Error, Log, Notice, Result};
 
 /// How sync is going.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,7 +18,8 @@ use crate::{Alarm, Error, Notice, Result};
 pub struct Status {
     /// How the last contact with the server went.
     pub connection: Connection,
-    /// Items saved on this device that the server does not have yet.
+    /// Items saved on this device that the server does not have yet. The own log counts those of all
+    /// spaces too, since signing out would lose them.
     pub waiting: usize,
     /// Records still under a retired key. It counts down after a rotation.
     pub resealing: usize,
@@ -60,31 +63,38 @@ pub enum Connection {
 pub enum Event {
     /// These items were added, edited or deleted, here or elsewhere.
     Items(Vec<RecordId>),
-    /// [`Account::status`] may have changed.
+    /// [`Account::status`] may have changed, or [`Account::spaces`].
     Status,
+    /// The same as `Items`, in a space.
+    SpaceItems(SpaceId, Vec<RecordId>),
 }
 
-impl Account {
+impl Log {
     /// How sync is going.
     pub async fn status(&self) -> Status {
-        let local = self.local().await;
-        let (replica, link) = (local.replica(), self.0.reporter.link());
-        let fingerprint = replica.accepted().map(|it| it.keyring.fingerprint(&it.vouched));
+        self.status_in(&*self.local().await)
+    }
+
+    pub(crate) fn status_in(&self, local: &Local) -> Status {
+        let (replica, is_own) = (local.replica(self.id), self.id == LogId::Own);
+        let (connection, trouble) = self.account.reporter().of(self.id);
         Status {
-            connection: link.connection,
-            waiting: replica.waiting(),
+            connection,
+            waiting: if is_own { local.logs().waiting() } else { replica.waiting() },
             resealing: replica.resealing(),
             unreadable: replica.unreadable().collect(),
             seq: replica.head().map_or(0, |head| head.seq),
-            fingerprint: fingerprint.unwrap_or_default(),
+            fingerprint: replica.fingerprint(),
             complete: replica.is_complete(),
             conflicts: replica.conflicted().collect(),
-            alarm: link.alarm,
-            problem: link.problem,
-            notices: local.profile().all_notices(),
+            alarm: trouble.alarm,
+            problem: trouble.problem,
+            notices: if is_own { local.profile().all_notices() } else { Vec::new() },
         }
     }
+}
 
+impl Account {
     /// Everything that happens from now on.
     pub fn watch(&self) -> impl Stream<Item = Event> + Unpin + use<> {
         let (watcher, events) = mpsc::unbounded();
@@ -99,7 +109,7 @@ impl Account {
 }
 
 #[derive(Default)]
-pub(super) struct Reporter(Mutex<State>);
+pub(crate) struct Reporter(Mutex<State>);
 
 #[derive(Default)]
 struct State {
@@ -108,54 +118,71 @@ struct State {
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Link {
+struct Link {
     connection: Connection,
-    alarm: Option<Alarm>,
-    problem: Option<Error>,
+    /// Of the logs that have any.
+    troubles: HashMap<LogId, Trouble>,
 }
 
-impl Link {
-    pub fn is_healthy(&self) -> bool {
-        self.connection == Connection::Online && self.alarm.is_none() && self.problem.is_none()
-    }
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Trouble {
+    pub alarm: Option<Alarm>,
+    pub problem: Option<Error>,
 }
 
 impl Reporter {
-    pub fn link(&self) -> Link {
-        self.state().link.clone()
+    pub fn of(&self, log: LogId) -> (Connection, Trouble) {
+        let link = &self.state().link;
+        (link.connection, link.troubles.get(&log).cloned().unwrap_or_default())
     }
 
-    pub fn stored(&self, changed: Vec<RecordId>) {
+    pub fn is_healthy(&self) -> bool {
+        let link = &self.state().link;
+        link.connection == Connection::Online && link.troubles.is_empty()
+    }
+
+    pub fn stored(&self, changed: BTreeMap<LogId, Vec<RecordId>>) {
         let mut state = self.state();
-        if !changed.is_empty() {
-            state.tell(&Event::Items(changed));
+        for (log, ids) in changed {
+            state.tell(&match log {
+                LogId::Own => Event::Items(ids),
+                LogId::Space(space) => Event::SpaceItems(space, ids),
+            });
         }
         state.tell(&Event::Status);
     }
 
-    pub fn verified(&self) {
-        self.update(|link| (link.connection, link.alarm) = (Connection::Online, None));
-    }
-
-    pub fn outcome(&self, outcome: &Result<()>) {
-        self.update(|link| {
-            (link.connection, link.problem) = match outcome {
-                Ok(()) => (Connection::Online, None),
-                Err(Error::Offline(_)) => (Connection::Offline, None),
-                Err(Error::SignedOut) => (Connection::SignedOut, None),
-                Err(Error::ServerMisbehaved(alarm)) => {
-                    link.alarm = Some(*alarm);
-                    (Connection::Online, None)
-                }
-                Err(problem) => (Connection::Online, Some(problem.clone())),
-            };
+    pub fn verified(&self, log: LogId) {
+        self.update(log, |trouble| {
+            trouble.alarm = None;
+            Connection::Online
         });
     }
 
-    fn update(&self, change: impl FnOnce(&mut Link)) {
+    pub fn outcome(&self, log: LogId, outcome: &Result<()>) {
+        self.update(log, |trouble| {
+            trouble.problem = None;
+            match outcome {
+                Ok(()) => {}
+                Err(Error::Offline(_)) => return Connection::Offline,
+                Err(Error::SignedOut) => return Connection::SignedOut,
+                Err(Error::ServerMisbehaved(alarm)) => trouble.alarm = Some(*alarm),
+                Err(problem) => trouble.problem = Some(problem.clone()),
+            }
+            Connection::Online
+        });
+    }
+
+    /// The log is gone, and its trouble with it.
+    pub fn forget(&self, log: LogId) {
+        self.state().link.troubles.remove(&log);
+    }
+
+    fn update(&self, log: LogId, change: impl FnOnce(&mut Trouble) -> Connection) {
         let mut state = self.state();
         let before = state.link.clone();
-        change(&mut state.link);
+        state.link.connection = change(state.link.troubles.entry(log).or_default());
+        state.link.troubles.retain(|_, trouble| *trouble != Trouble::default());
         if state.link != before {
             state.tell(&Event::Status);
         }

@@ -1,123 +1,88 @@
-//! One round of sync: pull, verify, merge, and push until nothing waits.
+//! One round of sync for the account: its keys, its own log, and then its spaces.
 
-use rimfrost_shared::limits;
-use rimfrost_shared::wire::{Code, Head, Push, Seq};
+use rimfrost_shared::SpaceId;
+use rimfrost_shared::wire::{Head, Logs, SpaceTip};
 
 use super::{Account, LocalGuard, Turn};
-use crate::local::{Link, Local, Step};
-use crate::platform::Written;
-use crate::replica::{Change, Commit, Pulled};
-use crate::{Alarm, AlarmKind, Error, Result};
-
-/// Where the device stood when it asked. If another tab moves it, the answer proves nothing.
-#[derive(Clone, PartialEq)]
-pub(super) struct Position {
-    head: Option<Head>,
-    keys_left: usize,
-}
-
-impl Position {
-    pub fn of(local: &Local) -> Self {
-        Self { head: local.replica().head().cloned(), keys_left: local.profile().retired.len() }
-    }
-}
+use crate::local::LogId;
+use crate::{Alarm, AlarmKind, Error, Result, Space};
 
 impl Account {
-    /// Pulls and verifies what is new, merges, and pushes until nothing waits.
-    ///
-    /// It can be cut off at any moment. Whatever the error, no edit is lost.
-    pub async fn sync(&self) -> Result<()> {
-        let was_healthy = self.0.reporter.link().is_healthy();
-        self.sync_once().await?;
-        if !was_healthy {
-            self.0.bell.ring();
-        }
-        Ok(())
+    /// Syncs the own log and every space. One that fails holds up no other: its status says why, and
+    /// the first such error is returned. An admin's device also lets guests in, and leavers out.
+    pub async fn sync_all(&self) -> Result<()> {
+        self.waking_after(self.sync_logs()).await
     }
 
-    pub(super) async fn sync_once(&self) -> Result<()> {
-        let turn = &mut *self.0.turn.lock().await;
-        let outcome = match self.pull_all(turn).await {
-            Ok(()) => self.push_all(turn).await,
-            failed => failed,
+    pub(crate) async fn sync_one(&self, log: LogId) -> Result<()> {
+        self.waking_after(async {
+            let turn = &mut *self.turn().await;
+            match log {
+                LogId::Space(space) => self.sync_space(turn, space).await,
+                LogId::Own => {
+                    self.pull_own(turn).await?;
+                    self.push_own(turn).await
+                }
+            }
+        })
+        .await
+    }
+
+    /// The own log comes first, since it says which keys are current, and last for the membership.
+    pub(crate) async fn sync_space(&self, turn: &mut Turn, space: SpaceId) -> Result<()> {
+        self.pull_own(turn).await?;
+        let outcome = Space::new(self, space).tend(turn, None).await;
+        // The own log's status says what became of this.
+        let _ = self.push_own(turn).await;
+        outcome
+    }
+
+    pub(super) async fn sync_logs(&self) -> Result<()> {
+        let turn = &mut *self.turn().await;
+        let logs = self
+            .ask_for_news()
+            .await
+            .or_else(|error| self.report(turn, Err(error)).and(Ok(None)))?;
+        if self.has_own_head(turn, logs.as_ref()).await? {
+            self.reporter().verified(LogId::Own);
+        } else {
+            self.pull_own(turn).await?;
+        }
+        let own = self.push_own(turn).await;
+        if own.as_ref().is_err_and(Error::stops_all_logs) {
+            return own;
+        }
+        let spaces = self.tend_spaces(turn, logs.map(|logs| logs.spaces)).await;
+        let has_more = own.is_ok() && self.local().await.own_replica().waiting() > 0;
+        if has_more { self.push_own(turn).await } else { own }.and(spaces)
+    }
+
+    /// Learns what has happened to the keys, and then to the own log's records.
+    pub(crate) async fn pull_own(&self, turn: &mut Turn) -> Result<()> {
+        let pulled = async {
+            self.settle().await?;
+            if !turn.salts_checked {
+                self.check_salts().await?;
+                turn.salts_checked = true;
+            }
+            self.own_log().pull().await
         };
+        pulled.await.map(drop).or_else(|error| self.report(turn, Err(error)))
+    }
+
+    pub(crate) async fn push_own(&self, turn: &mut Turn) -> Result<()> {
+        let outcome = self.own_log().push_all(turn).await;
         self.report(turn, outcome)
     }
 
     pub(super) fn report(&self, turn: &mut Turn, outcome: Result<()>) -> Result<()> {
         turn.salts_checked &= outcome.is_ok();
-        self.0.reporter.outcome(&outcome);
+        self.reporter().outcome(LogId::Own, &outcome);
         outcome
     }
 
-    /// Learns what has happened to the keys, and then to the records.
-    pub(super) async fn pull_all(&self, turn: &mut Turn) -> Result<()> {
-        self.settle().await?;
-        if !turn.salts_checked {
-            self.check_salts().await?;
-            turn.salts_checked = true;
-        }
-        self.pull().await
-    }
-
-    pub(super) async fn pull(&self) -> Result<()> {
-        loop {
-            let (from, since, complete) = {
-                let local = self.local().await;
-                let since = local.replica().as_floor().or(local.floor()).map(|floor| floor.seq);
-                (Position::of(&local), since, local.replica().is_complete())
-            };
-            let pulled = if complete {
-                self.fetch(since).await?
-            } else {
-                self.fetch_all(&from, since).await?
-            };
-            if self.accept(&from, pulled).await? == Written::Done {
-                self.0.reporter.verified();
-                return Ok(());
-            }
-        }
-    }
-
-    /// A device with a head but no records needs them all for the digest, and the commits since
-    /// its head for the chain.
-    async fn fetch_all(&self, from: &Position, since: Option<u64>) -> Result<Pulled> {
-        let mut all = self.fetch(None).await?;
-        if since.is_some() && from.head.as_ref() != Some(&all.head) {
-            let recent = self.fetch(since).await?;
-            all.records.extend(recent.records);
-            (all.head, all.commit_ids) = (recent.head, recent.commit_ids);
-        }
-        Ok(all)
-    }
-
-    /// Verifies and stores what follows `from`, unless another tab has moved past it.
-    async fn accept(&self, from: &Position, pulled: Pulled) -> Result<Written> {
-        let mut local = self.local().await;
-        local.catch_up().await?;
-        if Position::of(&local) != *from || !(pulled.whole || local.replica().is_complete()) {
-            return Ok(Written::Raced);
-        }
-        if local.is_current() && local.replica().has_seen(&pulled) {
-            return Ok(Written::Done);
-        }
-        let (head, whole) = (pulled.head.clone(), pulled.whole);
-        let mut verified = match local.verify(pulled) {
-            Ok(verified) => verified,
-            Err(kind) => return Err(self.explain(kind, &head, local).await),
-        };
-        let (key, chains) = (verified.key().clone(), std::mem::take(&mut verified.chains));
-        let changes = local.replica().plan_pull(verified);
-        let mut step = if whole || key.id() != local.key().id() {
-            local.start_over(key, changes)
-        } else {
-            changes.into()
-        };
-        step.trail.extend(chains.into_iter().map(Link::from));
-        local.commit(step).await
-    }
-
-    pub(super) async fn explain(
+    /// Makes an error of a check that the own log's head failed.
+    pub(crate) async fn explain(
         &self,
         kind: AlarmKind,
         head: &Head,
@@ -138,86 +103,52 @@ impl Account {
         Error::ServerMisbehaved(alarm)
     }
 
-    pub(super) async fn push_all(&self, turn: &mut Turn) -> Result<()> {
-        // After a push that failed, one record finds out whether the next would too.
-        let mut is_probing = self.local().await.replica().has_attempts();
-        let (mut limit, mut full) = (limits::COMMIT_RECORDS, None);
-        loop {
-            let most = if std::mem::take(&mut is_probing) { 1 } else { limit };
-            let Some((from, push)) = self.next_commit(turn, most, full.is_none()).await? else {
-                break;
-            };
-            let count = push.records.len();
-            match self.api().post::<Seq>("api/sync", &push).await {
-                Ok(_) => {
-                    self.confirm(&from, push).await?;
-                    turn.sent.clear();
-                }
-                Err(error) if error.is(Code::Stale) => self.pull_past(&from).await?,
-                // Halving finds the edits that still fit, and gets past a proxy's smaller limit.
-                Err(error)
-                    if count > 1 && (error.is(Code::AccountFull) || error.is(Code::TooLarge)) =>
-                {
-                    limit = count / 2;
-                }
-                Err(error) if error.is(Code::AccountFull) && full.is_none() => {
-                    (full, limit) = (Some(error), limits::COMMIT_RECORDS);
-                }
-                Err(error) => return Err(error),
-            }
-        }
-        full.map_or(Ok(()), Err)
-    }
-
-    /// An acknowledgement is only the server's word. The edits go on waiting until its head has them.
-    async fn confirm(&self, from: &Position, push: Push) -> Result<()> {
-        let is_shown = self.api().head().await? == push.head;
-        if is_shown && self.accept(from, echo(push)).await? == Written::Done {
-            return Ok(());
-        }
-        self.pull_past(from).await
-    }
-
-    /// Plans a commit, and stores that it is about to be sent.
-    async fn next_commit(
-        &self,
-        turn: &mut Turn,
-        limit: usize,
-        with_edits: bool,
-    ) -> Result<Option<(Position, Push)>> {
-        loop {
-            let mut local = self.local().await;
-            if !local.is_current() {
-                drop(local);
-                self.pull().await?;
-                continue;
-            }
-            let (replica, from) = (local.replica(), Position::of(&local));
-            let edits = if with_edits { replica.commit_edits(limit, &turn.sent) } else { None };
-            let Some(Commit { push, attempt }) = edits.or_else(|| replica.commit_upkeep(limit))
-            else {
-                return Ok(None);
-            };
-            turn.sent.extend(attempt.as_ref().map(|attempt| attempt.commit_id));
-            let step = Step::from(Vec::from_iter(attempt.map(Change::Attempted)));
-            if local.commit(step).await? == Written::Done {
-                return Ok(Some((from, push)));
-            }
-        }
-    }
-
-    /// The server said that it has moved past `from`, so a pull must show that.
-    pub(super) async fn pull_past(&self, from: &Position) -> Result<()> {
-        self.pull().await?;
-        if self.local().await.replica().head() == from.head.as_ref() {
-            return Err(AlarmKind::RolledBack.into());
+    /// A sync that succeeds after a failure is the cue for the event stream to try again too.
+    async fn waking_after(&self, sync: impl Future<Output = Result<()>>) -> Result<()> {
+        let was_healthy = self.reporter().is_healthy();
+        sync.await?;
+        if !was_healthy {
+            self.ring();
         }
         Ok(())
     }
-}
 
-/// A commit whose head the server shows, as a pull would bring it back.
-fn echo(push: Push) -> Pulled {
-    let records = push.records.into_iter().map(|record| (record.id, record)).collect();
-    Pulled { head: push.head, records, whole: false, commit_ids: vec![push.commit_id] }
+    /// One request that covers all logs. An account with no spaces needs none.
+    async fn ask_for_news(&self) -> Result<Option<Logs>> {
+        if !self.local().await.has_spaces() {
+            return Ok(None);
+        }
+        self.api().get("api/logs").await.map(Some).or_else(Error::unless_missing)
+    }
+
+    async fn has_own_head(&self, turn: &Turn, logs: Option<&Logs>) -> Result<bool> {
+        let Some(logs) = logs.filter(|_| turn.salts_checked) else { return Ok(false) };
+        let mut local = self.local().await;
+        local.catch_up().await?;
+        Ok(local.is_current(LogId::Own)
+            && local.profile().unsettled.is_none()
+            && local.own_replica().head() == Some(&logs.head))
+    }
+
+    async fn tend_spaces(&self, turn: &mut Turn, tips: Option<Vec<SpaceTip>>) -> Result<()> {
+        let (revision, spaces) = {
+            let local = self.local().await;
+            let is_same =
+                |(at, known): &(_, _)| *at == local.revision() && Some(known) == tips.as_ref();
+            if turn.at_rest.as_ref().is_some_and(is_same) && self.reporter().is_healthy() {
+                return Ok(());
+            }
+            (local.revision(), local.spaces_to_tend())
+        };
+        let mut outcome = Ok(());
+        for space in spaces {
+            let tip = tips.iter().flatten().find(|tip| tip.space == space);
+            match Space::new(self, space).tend(turn, tip).await {
+                Err(error) if error.stops_all_logs() => return self.report(turn, Err(error)),
+                tended => outcome = outcome.and(tended),
+            }
+        }
+        turn.at_rest = tips.filter(|_| outcome.is_ok()).map(|tips| (revision, tips));
+        outcome
+    }
 }

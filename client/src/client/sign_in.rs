@@ -118,7 +118,7 @@ impl Admitted {
         profile.rename(&self.email, &self.handle);
         profile.last_used = now;
         profile.failures = Default::default();
-        profile.auth_salts.saw(self.wrap.challenge.auth_salt);
+        profile.signed_in_with(self.wrap.challenge.auth_salt);
         if let Some(salt) = self.rec_salt {
             profile.rec_salts.saw(salt);
         }

@@ -1,6 +1,6 @@
 //! The two ways in that set a password: a new account, and recovery.
 
-use rimfrost_shared::keys::{DataKey, Keyring, Password, RecoveryCode, Vouched};
+use rimfrost_shared::keys::{DataKey, Keyring, Link, Password, RecoveryCode, Vouched};
 use rimfrost_shared::text::normalize_email;
 use rimfrost_shared::wire::{
     self, PasswordEnvelope, Proof, RecoveryComplete, RecoveryUnlock, RecoveryUnlocked,
@@ -27,6 +27,9 @@ pub struct SignUp<'a> {
     pub cost: Cost,
     /// The token of an invitation link.
     pub invite: Option<&'a str>,
+    /// A link to a space, in place of `invite` where the operator allows that. Only a signature is
+    /// sent. [`Account::join`] comes afterwards.
+    pub link: Option<&'a Link>,
 }
 
 impl<'a> SignUp<'a> {
@@ -37,7 +40,15 @@ impl<'a> SignUp<'a> {
         password: &'a Password,
         code: &'a RecoveryCode,
     ) -> Self {
-        Self { email, handle, password, recovery_code: code, cost: Cost::DEFAULT, invite: None }
+        Self {
+            email,
+            handle,
+            password,
+            recovery_code: code,
+            cost: Cost::DEFAULT,
+            invite: None,
+            link: None,
+        }
     }
 }
 
@@ -58,7 +69,8 @@ impl Client {
             password: envelope,
             recovery: stretch::wrap_by_code(kdf, &key, new.recovery_code, new.cost).await?,
             head: Keyring::first(key.clone()).seal_head(&Vouched::default()),
-            invite: new.invite.map(|token| token.to_owned().into()),
+            invite: (new.invite.map(|token| token.to_owned().into()))
+                .or_else(|| new.link.map(|link| link.pass(key.account()))),
             bearer: self.bearer,
         };
         let tokens =

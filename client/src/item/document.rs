@@ -124,6 +124,13 @@ impl Document {
             && self.conflicts == other.conflicts
     }
 
+    /// Whether nothing is lost if this takes the place of `other`.
+    pub fn holds_all_of(&self, other: &Self) -> bool {
+        let mut fields = other.fields.iter().filter(|(name, _)| *name != SPILLED_FROM);
+        self.conflicts == other.conflicts
+            && fields.all(|(name, field)| self.fields.get(name) == Some(field))
+    }
+
     pub fn descends_from(&self, other: &Self) -> bool {
         other.versions.first().is_some_and(|id| self.versions.iter().skip(1).any(|own| own == id))
     }

@@ -15,6 +15,23 @@ pub const ACTIVITY: &str = "activity";
 /// The fields whose earlier values stand in the history under their own names.
 pub const SECRETS: [&str; 2] = ["password", "recipe"];
 
+/// The kinds of the engine's own records start with this. They are in no list.
+const RESERVED: &str = "rimfrost:";
+pub const MEMBERSHIP: &str = "rimfrost:membership";
+pub const SPACE_NAME: &str = "rimfrost:name";
+pub const EXPOSURE: &str = "rimfrost:exposure";
+
+/// Whether items of this kind are the engine's own. No list has them and no import should, though
+/// an export by the first release may.
+pub fn is_reserved(kind: &str) -> bool {
+    kind.starts_with(RESERVED)
+}
+
+/// Another member must not choose what is derived from this account's seeds.
+pub fn is_shareable(kind: &str) -> bool {
+    !matches!(kind, "seed" | "derived")
+}
+
 /// How the members of a list are told apart, where they come and go one by one.
 #[derive(Clone, Copy)]
 pub enum Members {
@@ -56,13 +73,27 @@ impl Document {
         self.read(VISIBILITY).filter(|_| self.is_activity()).unwrap_or_default()
     }
 
+    pub fn kind(&self) -> String {
+        self.read("kind").unwrap_or_default()
+    }
+
+    /// This item for another log, where what it once asked for publishes nothing.
+    #[must_use]
+    pub fn unpublished(mut self) -> Self {
+        if self.is_activity() {
+            self.set(VISIBILITY, &Visibility::Private);
+            self.conflicts.remove(VISIBILITY);
+        }
+        self
+    }
+
     /// Whether a value of this field that is not chosen goes to the history.
     pub fn keeps_history_of(&self, field: &str) -> bool {
         field != HISTORY && (SECRETS.contains(&field) || self.is_of(&["login", "note", "derived"]))
     }
 
     fn is_of(&self, kinds: &[&str]) -> bool {
-        self.read::<String>("kind").is_some_and(|kind| kinds.contains(&kind.as_str()))
+        kinds.contains(&self.kind().as_str())
     }
 }
 

@@ -35,6 +35,15 @@ pub fn reconcile(id: RecordId, base: &Document, mine: &Document, theirs: &Docume
 }
 
 impl Document {
+    /// This document, which fitted a record, as one that publishes nothing.
+    pub fn into_private_text(self) -> Text {
+        marked(&self, None, Visibility::Private)
+    }
+
+    pub fn is_spilled(&self) -> bool {
+        self.fields.contains_key(SPILLED_FROM)
+    }
+
     /// This document as a private record of its own, which names the one that it came from.
     pub fn spilled_from(&self, id: RecordId) -> Text {
         marked(self, Some(id), Visibility::Private)
@@ -53,7 +62,9 @@ fn marked(document: &Document, origin: Option<RecordId>, visibility: Visibility)
     marked.into_text().unwrap_or_else(|_| {
         let mut bare = Document { versions: Vec::new(), ..document.clone() };
         bare.fields.retain(|name, _| name != VISIBILITY || !document.is_activity());
-        bare.into_text().expect("it is no larger than the text that it came from")
+        // It may have been put in the trash since it fitted.
+        let untrashed = Document { trashed: false, ..bare.clone() };
+        bare.into_text().or_else(|_| untrashed.into_text()).expect("it is no larger than it was")
     })
 }
 

@@ -2,7 +2,7 @@
 
 mod choice;
 mod document;
-mod kinds;
+pub(crate) mod kinds;
 pub(crate) mod listing;
 mod lists;
 mod merge;

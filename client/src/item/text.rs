@@ -7,6 +7,8 @@ use rimfrost_shared::limits;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::kinds;
+
 /// A JSON object within the protocol's limits, without its padding. Cheap to clone.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Text(Arc<Checked>);
@@ -44,6 +46,10 @@ impl Text {
         Ok(Self(Arc::new(Checked { json, marks })))
     }
 
+    pub fn deletion() -> Self {
+        Self::parse(br#"{"deleted":true}"#.into()).expect("it is an object")
+    }
+
     pub fn json(&self) -> &str {
         &self.0.json
     }
@@ -56,9 +62,14 @@ impl Text {
         self.0.marks.deleted
     }
 
-    /// Whether it has conflicts, and is outside the trash.
+    /// Whether it is one of the engine's own records, and no item.
+    pub fn is_reserved(&self) -> bool {
+        self.kind().is_some_and(kinds::is_reserved)
+    }
+
+    /// Whether it is an item outside the trash, with conflicts.
     pub fn awaits_choice(&self) -> bool {
-        self.0.marks.has_conflicts && !self.0.marks.trashed
+        self.0.marks.has_conflicts && !self.0.marks.trashed && !self.is_reserved()
     }
 }
 

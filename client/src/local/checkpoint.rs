@@ -1,16 +1,18 @@
 //! What a device must remember to know a rollback, for those whose store does not last.
 
+use std::collections::BTreeSet;
+
 use rimfrost_shared::keys::{Chain, DataKey, KeyId};
-use rimfrost_shared::{AccountId, Ciphertext};
+use rimfrost_shared::{AccountId, Ciphertext, SpaceId};
 use serde::{Deserialize, Serialize};
 
-use super::Local;
+use super::{Local, LogId};
 use crate::replica::Floor;
 use crate::{Error, Result};
 
 const FORMAT: u32 = 1;
 
-/// The last head that a device accepted. It holds no secret, so it can be stored in the clear.
+/// The last heads that a device accepted. It holds no secret, so it can be stored in the clear.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Checkpoint {
     format: u32,
@@ -20,6 +22,15 @@ pub struct Checkpoint {
     chain: Ciphertext,
     key_id: KeyId,
     retired: Vec<KeyId>,
+    #[serde(default)]
+    spaces: Vec<SpaceHead>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+struct SpaceHead {
+    space: SpaceId,
+    seq: u64,
+    chain: Ciphertext,
 }
 
 impl Checkpoint {
@@ -36,18 +47,27 @@ impl Checkpoint {
 
 impl Local {
     pub fn checkpoint(&self) -> Option<Checkpoint> {
-        let Floor { seq, epoch, chain, key_id } = self.floor().or(self.replica.as_floor())?;
+        let highest = |log| self.floor(log).or(self.replica(log).as_floor());
+        let Floor { seq, chain, key } = highest(LogId::Own)?;
+        let (epoch, key_id) = key?;
         let mut known = self.profile.clone();
         known.retire(self.retired_keys().iter().map(DataKey::id).chain(self.retired.clone()));
-        let (account_id, chain) = (self.key.account(), Ciphertext(chain.0.into()));
+
+        let remembered = self.floors.keys().filter_map(|log| log.space());
+        let spaces: BTreeSet<_> = self.logs.spaces().chain(remembered).collect();
+        let head_of = |space| {
+            let Floor { seq, chain, .. } = highest(LogId::Space(space))?;
+            Some(SpaceHead { space, seq, chain: Ciphertext(chain.0.into()) })
+        };
         Some(Checkpoint {
             format: FORMAT,
-            account_id,
+            account_id: self.key.account(),
             seq,
             epoch,
-            chain,
+            chain: Ciphertext(chain.0.into()),
             key_id,
             retired: known.retired,
+            spaces: spaces.into_iter().filter_map(head_of).collect(),
         })
     }
 
@@ -60,14 +80,26 @@ impl Local {
         if account_id != self.key.account() {
             return Err(refused("belongs to another account"));
         }
-        let chain = checkpoint.chain.0[..].try_into().map_err(|_| refused("is damaged"))?;
-        self.floor = Some(Floor { seq, epoch, chain: Chain(chain), key_id });
+        let floor = |log, seq, chain: &Ciphertext, key| {
+            let chain = chain.0[..].try_into().map_err(|_| refused("is damaged"))?;
+            Ok((log, Floor { seq, chain: Chain(chain), key }))
+        };
+        let own = floor(LogId::Own, seq, &checkpoint.chain, Some((epoch, key_id)));
+        let spaces = checkpoint.spaces.iter();
+        let spaces = spaces.map(|it| floor(LogId::Space(it.space), it.seq, &it.chain, None));
+        self.floors = spaces.chain([own]).collect::<Result<_>>()?;
         self.retired.clone_from(&checkpoint.retired);
         Ok(())
     }
 
     /// What a checkpoint knows and the journal does not.
-    pub fn floor(&self) -> Option<Floor> {
-        self.floor.filter(|floor| self.replica.head().is_none_or(|head| head.seq < floor.seq))
+    pub fn floor(&self, log: LogId) -> Option<Floor> {
+        let head = self.replica(log).head();
+        self.floors.get(&log).copied().filter(|floor| head.is_none_or(|head| head.seq < floor.seq))
+    }
+
+    /// The person has taken the server's word over the checkpoint's, or the log is gone.
+    pub fn forget_floor(&mut self, log: LogId) {
+        self.floors.remove(&log);
     }
 }

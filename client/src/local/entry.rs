@@ -1,36 +1,44 @@
 //! One sealed entry of the journal.
 //!
-//! Its text is postcard: whether it starts from nothing, and its changes. What follows those is
-//! for readers that know it; the first release's stop before it.
+//! Its text is postcard: whether it starts from nothing, its changes, and then the own log's trail.
+//! A reader of format 1 stops before the trail, so a copy without spaces stays in that format.
 
 use rimfrost_shared::keys::DataKey;
 
-use super::trail::Link;
 use crate::platform::{Entry, StoreError};
-use crate::replica::Change;
+use crate::replica::{Change, Link};
 
 pub struct Opened {
     /// Whether it starts from nothing, since a reader may have seen earlier entries.
     pub replaces: bool,
     pub changes: Vec<Change>,
-    pub trail: Vec<Link>,
 }
 
-pub fn seal(
+pub fn seal<'a>(
     key: &DataKey,
     revision: u64,
     replaces: bool,
-    changes: &[Change],
-    trail: &[Link],
+    changes: impl IntoIterator<Item = &'a Change>,
 ) -> Vec<u8> {
-    let text = postcard::to_allocvec(&(replaces, changes, trail));
+    let (mut body, mut trail) = (Vec::new(), Vec::<Link>::new());
+    for change in changes {
+        match change {
+            Change::Passed(links) => trail.extend(links),
+            // In the own log this comes only where the journal starts anew.
+            Change::Rejoined => trail.clear(),
+            change => body.push(change),
+        }
+    }
+    let text = postcard::to_allocvec(&(replaces, body, trail));
     key.seal_local(revision, &text.expect("changes have known lengths"))
 }
 
 pub fn open(key: &DataKey, entry: Entry) -> Result<Opened, StoreError> {
     let text = key.open_local(entry.revision, entry.sealed).map_err(|_| damaged())?;
-    let ((replaces, changes), rest) = postcard::take_from_bytes(&text).map_err(|_| damaged())?;
-    Ok(Opened { replaces, changes, trail: postcard::from_bytes(rest).unwrap_or_default() })
+    let ((replaces, mut changes), rest): ((bool, Vec<Change>), _) =
+        postcard::take_from_bytes(&text).map_err(|_| damaged())?;
+    changes.extend(postcard::from_bytes(rest).map(Change::Passed));
+    Ok(Opened { replaces, changes })
 }
 
 pub fn damaged() -> StoreError {

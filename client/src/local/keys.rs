@@ -1,36 +1,48 @@
 //! The keys that a device knows besides its own, and the move from one to another.
 
-use rimfrost_shared::keys::{DataKey, Keyring, Vouched};
+use rimfrost_shared::keys::DataKey;
 use rimfrost_shared::wire::Head;
 
-use super::{Local, Step};
+use super::{Local, LogId, Step};
 use crate::AlarmKind;
-use crate::replica::{Change, Pulled, Verified};
+use crate::platform::Written;
+use crate::replica::{Change, Own, Pulled};
 
 impl Local {
-    /// Checks a pull against all that this device knows.
-    pub fn verify(&self, pulled: Pulled) -> Result<Verified, AlarmKind> {
-        let verified =
-            self.replica.verify(&self.key, self.next_key().as_ref(), self.floor(), pulled)?;
-        if self.has_left(verified.key()) { Err(AlarmKind::RolledBack) } else { Ok(verified) }
+    /// Checks a pull of the own log against all that this device knows, and plans taking it.
+    pub fn plan_own_pull(&self, pulled: Pulled) -> Result<Step, AlarmKind> {
+        let (next, floor) = (self.next_key(), self.floor(LogId::Own));
+        let (verified, key) =
+            self.own_replica().verify_own(&self.key, next.as_ref(), floor, pulled)?;
+        if self.has_left(&key) {
+            return Err(AlarmKind::RolledBack);
+        }
+        let is_whole = verified.is_whole();
+        let changes = self.own_replica().plan_pull(verified);
+        Ok(if is_whole { self.start_over(key, changes) } else { changes.into() })
     }
 
-    /// Whether a commit can follow the accepted head without a pull.
-    pub fn is_current(&self) -> bool {
-        self.replica.is_complete() && self.floor().is_none() && !self.has_left(&self.key)
+    /// Whether a commit can follow a log's accepted head without a pull.
+    pub fn is_current(&self, log: LogId) -> bool {
+        self.replica(log).is_complete()
+            && self.floor(log).is_none()
+            && !(log == LogId::Own && self.has_left(&self.key))
+    }
+
+    /// The account's data keys, the current one first.
+    pub fn data_keys(&self) -> impl Iterator<Item = &DataKey> {
+        [&self.key].into_iter().chain(self.retired_keys().iter().rev())
     }
 
     /// Opens a head with any key at hand. That proves who wrote it, but not when.
-    pub fn open_head(&self, head: &Head) -> Option<(Keyring, Vouched)> {
-        let next = self.next_key();
-        let mut keys = [&self.key].into_iter().chain(&next).chain(self.retired_keys());
-        keys.find_map(|key| Keyring::open_head(key, head).ok())
+    pub fn open_head(&self, head: &Head) -> Option<Own> {
+        self.data_keys().chain(&self.next_key()).find_map(|key| Own::open(key, head).ok())
     }
 
     /// Opens a head unless its key is one that this device has left behind, under which nothing
     /// may be sealed again.
-    pub fn open_live_head(&self, head: &Head) -> Option<(Keyring, Vouched)> {
-        self.open_head(head).filter(|(keyring, _)| !self.has_left(keyring.current()))
+    pub fn open_live_head(&self, head: &Head) -> Option<Own> {
+        self.open_head(head).filter(|own| !self.has_left(own.keyring.current()))
     }
 
     /// A step that starts the journal anew under `key`, from changes that bring all records.
@@ -42,11 +54,22 @@ impl Local {
             // What is unsettled was a change to the old key's wraps, and is sealed under that key.
             (profile.wrap, profile.key_id, profile.unsettled) = (next.wrap, key.id(), None);
         }
-        Step { changes, trail: self.trail.links().into(), profile: Some(profile), key: Some(key) }
+        Step { changes, profile: Some(profile), key: Some(key) }
+    }
+
+    /// Stores the repair of the own log, which overrules any checkpoint.
+    pub async fn commit_repair(&mut self, step: Step) -> crate::Result<Written> {
+        let revs = self.own_replica().revs();
+        let written = self.commit(step).await?;
+        if written == Written::Done {
+            self.logs.own_mut().stay_above(revs);
+            self.forget_floor(LogId::Own);
+        }
+        Ok(written)
     }
 
     pub(super) fn retired_keys(&self) -> &[DataKey] {
-        self.replica.accepted().map_or(&[], |accepted| accepted.keyring.retired())
+        self.own_replica().own().map_or(&[], |own| own.keyring.retired())
     }
 
     /// See [`StoredProfile::next`](super::StoredProfile::next).

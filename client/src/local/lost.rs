@@ -1,9 +1,10 @@
 //! Writing a copy anew from memory, after the store has lost it.
 
-use super::{Local, StoredProfile, entry};
+use super::{Local, LogId};
+use crate::Result;
 use crate::api::to_json;
 use crate::platform::{Write, Written};
-use crate::{Result, Retention};
+use crate::replica::{Change, Replica};
 
 impl Local {
     pub async fn store_again(&mut self, now: u64) -> Result<()> {
@@ -20,17 +21,25 @@ impl Local {
             return self.catch_up().await;
         }
         // Another tab was first, and may not have had all that this one has.
-        anew.edit(|anew| Ok(((), anew.replica.plan_salvage(&self.replica).into()))).await?;
-        let ids = self.replica.texts().chain(anew.replica.texts()).map(|(id, _)| id);
-        anew.before = ids.map(|id| (id, self.replica.text(id).cloned())).collect();
+        anew.edit(|anew| {
+            let changes = self.logs.all().flat_map(|(log, lost)| anew.plan_salvage(log, lost));
+            Ok(((), Vec::from_iter(changes).into()))
+        })
+        .await?;
+        anew.logs.count_changes_from(&self.logs);
         *self = anew;
         Ok(())
     }
 
+    fn plan_salvage(&self, log: LogId, lost: &Replica) -> Vec<Change> {
+        log.address(match self.replica(log) {
+            here if log == LogId::Own || here.head().is_some() => here.plan_salvage(lost),
+            _ => lost.snapshot(self.keeps_records()),
+        })
+    }
+
     async fn write_whole(&mut self, revision: u64) -> Result<Written> {
-        let profile = StoredProfile::born_at(self.profile.clone(), revision);
-        let snapshot = self.replica.snapshot(self.retention == Retention::Everything);
-        let entry = entry::seal(&self.key, revision, true, &snapshot, self.trail.links());
+        let (profile, entry) = (self.profile.clone().born_at(revision), self.snapshot(revision));
         let (bytes, json) = (entry.len(), Some(to_json(&profile)));
         let write =
             Write { expected: None, revision, profile: json, entry: Some(entry), replaces: true };

@@ -1,26 +1,25 @@
-//! An unlocked account on this device: a replica, kept in step with its sealed journal.
+//! An unlocked account on this device: its replicas, kept in step with one sealed journal.
 
 mod checkpoint;
 mod entry;
 mod keys;
+mod logs;
 mod lost;
 mod profile;
 mod salts;
-mod trail;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 pub use checkpoint::Checkpoint;
+pub use logs::LogId;
 pub use profile::{HeldKey, Notice, Profile, StoredProfile, Unsettled};
 use rimfrost_shared::RecordId;
-use rimfrost_shared::keys::{Chain, DataKey, KeyId};
-pub use trail::Link;
+use rimfrost_shared::keys::{DataKey, KeyId};
 
 use self::entry::{Opened, damaged};
-use self::trail::Trail;
+use self::logs::{Logs, Replace};
 use crate::api::to_json;
-use crate::item::Text;
 use crate::platform::{Store, Stored, Write, Written};
 use crate::replica::{Change, Floor, Records, Replica};
 use crate::{Error, Result, Retention};
@@ -35,26 +34,21 @@ pub struct Local {
     retention: Retention,
     key: DataKey,
     profile: StoredProfile,
-    replica: Replica,
-    trail: Trail,
-    /// From a checkpoint: the head that it names, and the keys that it knew as retired.
-    floor: Option<Floor>,
+    logs: Logs,
+    /// From a checkpoint: the heads that it names, and the keys that it knew as retired.
+    floors: HashMap<LogId, Floor>,
     retired: Vec<KeyId>,
     revision: u64,
     snapshot_bytes: usize,
     tail_bytes: usize,
-    /// Each touched record's text as it was before, until the account reports the changes.
-    before: HashMap<RecordId, Option<Text>>,
 }
 
 /// One atomic step.
 #[derive(Default)]
 pub struct Step {
     pub changes: Vec<Change>,
-    /// The heads that it passes. With a `key`, they are the whole trail.
-    pub trail: Vec<Link>,
     pub profile: Option<StoredProfile>,
-    /// The key to move the journal to. The changes must then bring all records.
+    /// The key to move the journal to. The changes must then bring all of the own log's records.
     pub key: Option<DataKey>,
 }
 
@@ -69,7 +63,7 @@ impl Local {
     pub fn first_write(key: &DataKey, profile: StoredProfile, now: u64) -> Write {
         // From the clock, so that a copy which was erased and made anew repeats no revision.
         let revision = now.max(1);
-        let entry = Some(entry::seal(key, revision, true, &[], &[]));
+        let entry = Some(entry::seal(key, revision, true, []));
         let profile = Some(to_json(&profile.born_at(revision)));
         Write { expected: None, revision, profile, entry, replaces: true }
     }
@@ -85,17 +79,15 @@ impl Local {
             retention,
             key,
             profile: StoredProfile::parse(&stored.profile)?,
-            replica: Replica::default(),
-            trail: Trail::default(),
-            floor: None,
+            logs: Logs::default(),
+            floors: HashMap::new(),
             retired: Vec::new(),
             revision: 0,
             snapshot_bytes: 0,
             tail_bytes: 0,
-            before: HashMap::new(),
         };
         local.replay(stored)?;
-        local.before = HashMap::new();
+        local.logs.forget_changes();
         Ok(local)
     }
 
@@ -111,27 +103,21 @@ impl Local {
         &self.profile
     }
 
-    pub fn replica(&self) -> &Replica {
-        &self.replica
+    pub fn logs(&self) -> &Logs {
+        &self.logs
     }
 
-    /// Whether this device's own history went through a head with this chain.
-    pub fn has_passed(&self, chain: Chain) -> bool {
-        self.trail.contains(chain)
+    pub fn replica(&self, log: LogId) -> &Replica {
+        self.logs.of(log)
     }
 
-    /// The person has taken the server's word over the checkpoint's.
-    pub fn forget_floor(&mut self) {
-        self.floor = None;
+    pub fn own_replica(&self) -> &Replica {
+        self.replica(LogId::Own)
     }
 
     /// The records whose text has changed since the last call.
-    pub fn take_changed(&mut self) -> Vec<RecordId> {
-        let before = std::mem::take(&mut self.before).into_iter();
-        before
-            .filter(|(id, text)| self.replica.text(*id) != text.as_ref())
-            .map(|(id, _)| id)
-            .collect()
+    pub fn take_changed(&mut self) -> BTreeMap<LogId, Vec<RecordId>> {
+        self.logs.take_changed()
     }
 
     /// Reads what other tabs or processes have written.
@@ -165,36 +151,35 @@ impl Local {
 
     /// Stores a step, and only then applies it. If it is raced, this catches up instead.
     pub async fn commit(&mut self, step: Step) -> Result<Written> {
-        let Step { mut changes, trail, profile, key } = step;
+        let Step { mut changes, profile, key } = step;
         let mut profile = profile.unwrap_or_else(|| self.profile.clone());
         if changes.is_empty() && profile == self.profile {
             return Ok(Written::Done);
         }
-        profile.waiting = Some(self.replica.waiting_after(&changes));
+        profile.waiting = Some(self.logs.waiting_after(&changes));
+        if changes.iter().any(|change| matches!(change, Change::InSpace(..) | Change::Dropped(_))) {
+            profile.make_room_for_spaces();
+        }
         let replaces = key.is_some();
         if replaces {
-            changes.splice(0..0, self.replica.unsent());
+            changes.splice(0..0, self.own_replica().only_here());
         }
-        let (key, trail) = (key.unwrap_or_else(|| self.key.clone()), Trail::end_of(&trail));
-        let entry =
-            (!changes.is_empty()).then(|| self.next_entry(&key, replaces, &mut changes, trail));
+        let key = key.unwrap_or_else(|| self.key.clone());
+        let entry = (!changes.is_empty()).then(|| self.next_entry(&key, replaces, &mut changes));
         let json = (profile != self.profile).then(|| to_json(&profile));
         if self.write(json, entry, replaces).await? == Written::Raced {
             self.catch_up().await?;
             return Ok(Written::Raced);
         }
         (self.key, self.profile) = (key, profile);
-        self.apply(Opened { replaces, changes, trail: trail.into() })?;
+        self.apply(if replaces { Replace::OwnLog } else { Replace::Nothing }, changes)?;
         self.compact_if_due().await;
         Ok(Written::Done)
     }
 
     async fn compact_if_due(&mut self) {
         if self.tail_bytes > self.snapshot_bytes + TAIL_ALLOWANCE {
-            let snapshot = self.replica.snapshot(self.retention == Retention::Everything);
-            let entry =
-                entry::seal(&self.key, self.revision + 1, true, &snapshot, self.trail.links());
-            drop(snapshot);
+            let entry = self.snapshot(self.revision + 1);
             // Without room for it the journal is still whole, so it waits for another tail.
             if self.write(None, Some(entry), true).await.is_err() {
                 self.tail_bytes = 0;
@@ -202,29 +187,30 @@ impl Local {
         }
     }
 
+    /// An entry that holds everything.
+    fn snapshot(&self, revision: u64) -> Vec<u8> {
+        let own = self.own_replica().snapshot(self.keeps_records());
+        let spaces = self.logs.snapshot_of_spaces(self.keeps_records());
+        entry::seal(&self.key, revision, true, own.iter().chain(&spaces))
+    }
+
     /// Seals changes for the next revision, less the records if this device keeps none.
-    fn next_entry(
-        &self,
-        key: &DataKey,
-        replaces: bool,
-        changes: &mut [Change],
-        trail: &[Link],
-    ) -> Vec<u8> {
-        fn records(change: &mut Change) -> Option<&mut Records> {
-            if let Change::Accepted { records, .. } = change { Some(records) } else { None }
-        }
-        let swap = |held: &mut Records, changes: &mut [Change]| {
-            if let (Retention::HeadOnly, Some(own)) =
-                (self.retention, changes.iter_mut().find_map(records))
-            {
-                std::mem::swap(held, own);
-            }
-        };
-        let mut held = Records::NotKept;
-        swap(&mut held, changes);
-        let entry = entry::seal(key, self.revision + 1, replaces, changes, trail);
-        swap(&mut held, changes);
+    fn next_entry(&self, key: &DataKey, replaces: bool, changes: &mut [Change]) -> Vec<u8> {
+        let spaces = replaces.then(|| self.logs.snapshot_of_spaces(self.keeps_records()));
+        let withheld = Change::records_in(changes).into_iter().filter(|_| !self.keeps_records());
+        let held: Vec<_> = withheld.map(|it| std::mem::replace(it, Records::NotKept)).collect();
+        let entry = entry::seal(
+            key,
+            self.revision + 1,
+            replaces,
+            changes.iter().chain(spaces.iter().flatten()),
+        );
+        Change::records_in(changes).into_iter().zip(held).for_each(|(place, held)| *place = held);
         entry
+    }
+
+    fn keeps_records(&self) -> bool {
+        self.retention == Retention::Everything
     }
 
     async fn write(
@@ -246,35 +232,26 @@ impl Local {
     fn replay(&mut self, stored: Stored) -> Result<()> {
         let profile = StoredProfile::parse(&stored.profile)?;
         // Following a copy that was made anew would drop what only this one has.
-        let would_lose = profile.born != self.profile.born && self.replica.waiting() > 0;
+        let would_lose = profile.born != self.profile.born && self.logs.waiting() > 0;
         if profile.key_id != self.key.id() || would_lose {
             return Err(Error::Locked);
         }
         for entry in stored.entries {
             let (revision, bytes) = (entry.revision, entry.sealed.len());
-            let entry = entry::open(&self.key, entry)?;
-            if entry.changes.iter().any(Change::has_records) {
+            let Opened { replaces, changes } = entry::open(&self.key, entry)?;
+            if changes.iter().any(Change::has_records) {
                 self.retention = Retention::Everything;
             }
-            self.count(entry.replaces, bytes);
-            self.apply(entry)?;
+            self.count(replaces, bytes);
+            self.apply(if replaces { Replace::All } else { Replace::Nothing }, changes)?;
             self.revision = revision;
         }
         (self.profile, self.revision) = (profile, stored.revision);
         Ok(())
     }
 
-    fn apply(&mut self, Opened { replaces, changes, trail }: Opened) -> Result<()> {
-        let all = replaces.then(|| self.replica.texts().map(|(id, _)| id)).into_iter().flatten();
-        for id in all.chain(changes.iter().flat_map(Change::ids)) {
-            self.before.entry(id).or_insert_with(|| self.replica.text(id).cloned());
-        }
-        if replaces {
-            self.replica.start_over(&changes);
-            self.trail = Trail::default();
-        }
-        self.trail.extend(&trail);
-        Ok(self.replica.apply(&self.key, changes).map_err(|_| damaged())?)
+    fn apply(&mut self, replace: Replace, changes: Vec<Change>) -> Result<()> {
+        Ok(self.logs.apply(&self.key, replace, changes).map_err(|_| damaged())?)
     }
 
     fn count(&mut self, replaces: bool, bytes: usize) {

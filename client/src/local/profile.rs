@@ -9,8 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::salts::SaltHistory;
 use crate::platform::StoreError;
 
-/// The version of the profile and of the journal behind it.
-const FORMAT: u32 = 1;
+/// The version of the profile and of the journal behind it. A copy stays in the first until it has a
+/// space, so that the first release goes on opening it.
+const FIRST_FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// An account that this device can unlock.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,6 +59,12 @@ pub enum Notice {
     KeyChangeLost,
     #[error("There were {count} wrong tries at this account since its last sign-in.")]
     FailedAttempts { count: u32 },
+    #[error("You are no longer in one of your spaces: you left or were removed, or it was closed.")]
+    SpaceEnded,
+    #[error("An invitation ended before you were let in. Ask for a new link.")]
+    InvitationEnded,
+    #[error("Edits that could no longer be sent to a space are now private items: {count} in all.")]
+    EditsKeptPrivate { count: u32 },
 }
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -82,6 +90,8 @@ pub struct StoredProfile {
     pub waiting: Option<usize>,
     /// The revision that began this copy. One that was lost and made anew has another.
     pub born: Option<u64>,
+    /// The cost of the newest password, in case a restore or a lie brings back an earlier wrap.
+    cost: Option<Cost>,
 }
 
 /// A wrap, and its key sealed under this device's.
@@ -104,7 +114,7 @@ pub struct Unsettled {
 impl StoredProfile {
     pub fn new(email: String, key: &DataKey, wrap: PasswordWrap) -> Self {
         Self {
-            format: FORMAT,
+            format: FIRST_FORMAT,
             account_id: key.account(),
             email,
             handle: String::new(),
@@ -120,12 +130,17 @@ impl StoredProfile {
             notices: Vec::new(),
             waiting: Some(0),
             born: None,
+            cost: None,
         }
     }
 
     #[must_use]
     pub fn born_at(self, revision: u64) -> Self {
         Self { born: Some(revision), ..self }
+    }
+
+    pub fn make_room_for_spaces(&mut self) {
+        self.format = FORMAT;
     }
 
     pub fn parse(json: &[u8]) -> Result<Self, StoreError> {
@@ -171,6 +186,18 @@ impl StoredProfile {
             && (&self.auth_salts, &self.rec_salts) == (&other.auth_salts, &other.rec_salts)
     }
 
+    /// The cost for a new wrap of the password.
+    pub fn cost(&self) -> Cost {
+        self.cost.unwrap_or(self.newest_wrap().challenge.kdf)
+    }
+
+    /// A sign-in has opened a wrap with this salt. Call it before that wrap is adopted.
+    pub fn signed_in_with(&mut self, salt: Salt) {
+        let is_same = salt == self.newest_wrap().challenge.auth_salt;
+        self.cost = (is_same || self.auth_salts.has_left(salt)).then(|| self.cost());
+        self.auth_salts.saw(salt);
+    }
+
     /// The last wrap that was seen to open.
     pub fn newest_wrap(&self) -> PasswordWrap {
         self.next.as_ref().map_or(self.wrap, |next| next.wrap)
@@ -210,6 +237,7 @@ impl StoredProfile {
                 Some(_) => self.auth_salts.renewed(salt),
                 None => self.auth_salts.saw(salt),
             }
+            self.cost = None;
             self.adopt(own, held.clone());
         }
     }

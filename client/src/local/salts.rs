@@ -30,6 +30,13 @@ impl SaltHistory {
         self.renewed.retain(|&earlier| earlier != salt);
     }
 
+    /// Whether another salt has followed this one.
+    pub fn has_left(&self, salt: Salt) -> bool {
+        self.replaced.contains(&salt)
+            || self.renewed.contains(&salt)
+            || self.undone && self.current == Some(salt)
+    }
+
     pub fn is_undone(&self) -> bool {
         self.undone
     }

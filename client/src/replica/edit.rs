@@ -10,7 +10,7 @@ impl Replica {
     pub fn plan_put(document: Document) -> Result<(RecordId, Change)> {
         listing::check(&document)?;
         let (id, text) = (RecordId::random(), document.edited().into_text()?);
-        Ok((id, Change::Edited(id, Edit { text, base: None })))
+        Ok((id, Change::added(id, text)))
     }
 
     /// Saves `wanted`, an edit of `seen`, over whatever has arrived since. Returns the record that
@@ -22,6 +22,11 @@ impl Replica {
         mut wanted: Document,
     ) -> Result<(RecordId, Vec<Change>)> {
         listing::check(&wanted)?;
+        // Another process has sent it, and this one keeps no copy. The next pull merges the two.
+        if !self.complete && self.text(id).is_none() {
+            let (text, base) = (wanted.edited().into_text()?, Some(seen.into_text()?));
+            return Ok((id, vec![Change::Edited(id, Edit { text, base })]));
+        }
         let current = self.document(id)?;
         seen.restore_spelling(&current);
         wanted.restore_spelling(&current);
@@ -52,6 +57,12 @@ impl Replica {
             Err(error) => return Err(error),
         };
         self.without_growing(id, Document { deleted: true, versions, ..Document::default() })
+    }
+
+    /// Writes one of the engine's own records, in place of whatever it held.
+    pub fn plan_overwrite(&self, id: RecordId, document: Document) -> Result<Change> {
+        let versions = self.document(id).map(|current| current.versions).unwrap_or_default();
+        Ok(self.edited(id, Document { versions, ..document }.edited().into_text()?))
     }
 
     pub fn plan_discard(&self, ids: &[RecordId]) -> Vec<Change> {

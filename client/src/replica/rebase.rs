@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rimfrost_shared::RecordId;
-use rimfrost_shared::keys::Keyring;
+use rimfrost_shared::keys::{Chain, RecordKeys};
 use rimfrost_shared::wire::Record;
 
 use super::verify::Verified;
@@ -30,7 +30,7 @@ enum InView {
 impl Replica {
     /// Plans taking a verified pull.
     pub fn plan_pull(&self, pull: Verified) -> Vec<Change> {
-        let Verified { head, keyring, records, commit_ids, .. } = pull;
+        let Verified { head, keys, records, commit_ids, chains, roster } = pull;
         let mut sent = HashMap::<_, Vec<_>>::new();
         for attempt in &self.attempts {
             let landed = commit_ids.contains(&attempt.commit_id);
@@ -48,12 +48,12 @@ impl Replica {
                 .map(|it| it.0)
         };
 
-        let mut changes = Vec::new();
+        let mut changes = roster;
         if let Records::Changed(pulled) | Records::All(pulled) = &records {
             for record in pulled {
                 let id = record.id;
                 let Some(mine) = self.text(id) else { continue };
-                match (open_text(&keyring, record), self.edits.get(&id)) {
+                match (open_text(&keys, record), self.edits.get(&id)) {
                     (Some(theirs), Some(edit)) => {
                         let base = delivered(id, &theirs).or(edit.base.as_ref());
                         changes.extend(rebase(id, base, mine, theirs, InView::Theirs));
@@ -63,9 +63,10 @@ impl Replica {
                 }
             }
         }
-        // All records start the journal anew, and what was sent on this head may still land.
-        let stands_still = self.head() == Some(&head) && matches!(records, Records::All(_));
-        changes.push(Change::Accepted { head, records });
+        // All of the own log's records start the journal anew, and what was sent may still land.
+        let starts_anew = self.own().is_some() && matches!(records, Records::All(_));
+        let stands_still = starts_anew && self.head() == Some(&head);
+        changes.extend([Change::Accepted { head, records }, Change::passed(&chains)]);
         if stands_still {
             changes.extend(self.attempts.iter().cloned().map(Change::Attempted));
         }
@@ -73,13 +74,19 @@ impl Replica {
     }
 
     /// Plans taking a whole pull on the person's word, and putting back what it lacks.
-    pub fn plan_repair(&self, keyring: &Keyring, standing: Standing, pull: Pulled) -> Vec<Change> {
+    pub fn plan_repair(
+        &self,
+        keys: &RecordKeys,
+        chain: Chain,
+        standing: Standing,
+        pull: Pulled,
+    ) -> Vec<Change> {
         let mut changes = Vec::new();
         for (id, mine) in self.texts() {
             let record = pull.records.get(&id);
-            let Some((record, theirs)) = record.zip(record.and_then(|it| open_text(keyring, it)))
+            let Some((record, theirs)) = record.zip(record.and_then(|it| open_text(keys, it)))
             else {
-                changes.push(Change::Edited(id, Edit { text: mine.clone(), base: None }));
+                changes.push(Change::added(id, mine.clone()));
                 continue;
             };
             changes.extend(match standing {
@@ -88,9 +95,42 @@ impl Replica {
             });
         }
         let records = Records::All(pull.records.into_values().collect());
-        changes.push(Change::Accepted { head: pull.head, records });
-        changes.extend((standing == Standing::Altered).then_some(Change::Mended));
+        changes.extend([Change::Accepted { head: pull.head, records }, Change::Rejoined]);
+        changes.push(match standing {
+            Standing::Altered => Change::Mended,
+            _ => Change::passed(&[chain]),
+        });
         changes
+    }
+
+    /// Plans writing this device's texts over each record that differs from them, so that no head of
+    /// its own vouches for one. Also returns the texts that go.
+    pub fn plan_overrule(
+        &self,
+        keys: &RecordKeys,
+        pull: Pulled,
+    ) -> (Vec<Change>, Vec<(RecordId, Text)>) {
+        let is_known = |it: &Record| self.records.get(&it.id).is_some_and(|own| own.record == *it);
+        let (known, doubted): (HashMap<_, _>, HashMap<_, _>) =
+            pull.records.into_iter().partition(|(_, record)| is_known(record));
+
+        let lacking = self.texts().filter(|(id, _)| !known.contains_key(id));
+        let mut changes: Vec<_> =
+            lacking.map(|(id, text)| Change::added(id, text.clone())).collect();
+        let mut overruled = Vec::new();
+        for (id, record) in doubted {
+            let mine = self.text(id);
+            changes.extend(mine.is_none().then(|| Change::added(id, Text::deletion())));
+            let is_news = |theirs: &Text| mine.is_none_or(|mine| !is_or_follows(mine, theirs));
+            overruled.extend(open_text(keys, &record).filter(is_news).map(|theirs| (id, theirs)));
+        }
+        let records = Records::All(known.into_values().collect());
+        changes.extend([
+            Change::Accepted { head: pull.head, records },
+            Change::Rejoined,
+            Change::Mended,
+        ]);
+        (changes, overruled)
     }
 
     /// Plans adding the unsent work of `lost`, a replica whose store is gone.
@@ -107,9 +147,10 @@ impl Replica {
                 }
                 None => vec![Change::Edited(id, edit)],
             },
-            draft => vec![draft],
+            draft @ Change::Drafted(..) => vec![draft],
+            _ => Vec::new(),
         };
-        lost.unsent().flat_map(salvage).collect()
+        lost.only_here().flat_map(salvage).collect()
     }
 
     fn across_fork(&self, record: &Record, mine: &Text, theirs: Text) -> Vec<Change> {
@@ -137,7 +178,7 @@ impl Replica {
         // Every device picks the same id, so their rescues merge into one.
         let id = RecordId(std::array::from_fn(|index| nonsense.nonce.0[index]));
         let text = Document::of(good).spilled_from(nonsense.id);
-        vec![Change::Withdrawn(nonsense.id), Change::Edited(id, Edit { text, base: None })]
+        vec![Change::Withdrawn(nonsense.id), Change::added(id, text)]
     }
 }
 
@@ -177,7 +218,7 @@ fn rebase(
             Reconciled { merged: merged.or_else(|| Some(mine.clone())), spilled }
         }
     };
-    let spill = |text| Change::Edited(RecordId::random(), Edit { text, base: None });
+    let spill = |text| Change::added(RecordId::random(), text);
     let kept = outcome.merged.map_or(Change::Withdrawn(id), on_theirs);
     [kept].into_iter().chain(outcome.spilled.map(spill)).collect()
 }

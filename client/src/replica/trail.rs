@@ -1,10 +1,12 @@
-//! The last heads of this device's history.
+//! The last heads of a log's history.
 //!
 //! A restored server whose head is among them has nothing that the device has not already replaced,
 //! however many edits ago that was. A record's `versions` reach back only sixteen.
 
 use rimfrost_shared::keys::Chain;
 use serde::{Deserialize, Serialize};
+
+use super::Change;
 
 const LONGEST: usize = 4096;
 
@@ -18,19 +20,17 @@ impl From<Chain> for Link {
     }
 }
 
+impl Change {
+    pub fn passed(chains: &[Chain]) -> Self {
+        let recent = &chains[chains.len().saturating_sub(LONGEST)..];
+        Self::Passed(recent.iter().copied().map(Link::from).collect())
+    }
+}
+
 #[derive(Default)]
 pub struct Trail(Vec<Link>);
 
 impl Trail {
-    /// As much of the end of `links` as a trail holds.
-    pub fn end_of(links: &[Link]) -> &[Link] {
-        &links[links.len().saturating_sub(LONGEST)..]
-    }
-
-    pub fn links(&self) -> &[Link] {
-        &self.0
-    }
-
     pub fn contains(&self, chain: Chain) -> bool {
         self.0.contains(&chain.into())
     }
@@ -38,5 +38,9 @@ impl Trail {
     pub fn extend(&mut self, links: &[Link]) {
         self.0.extend(links);
         self.0.drain(..self.0.len().saturating_sub(LONGEST));
+    }
+
+    pub fn snapshot(&self) -> Change {
+        Change::Passed(self.0.clone())
     }
 }
