@@ -10,6 +10,7 @@ import json
 import logging
 import ssl
 import sys
+import warnings
 
 from aiosmtpd.smtp import SMTP, AuthResult, Envelope, LoginPassword
 
@@ -63,4 +64,6 @@ async def main() -> None:
 
 
 logging.disable()
+# It cannot see that a wrapped connection has TLS.
+warnings.filterwarnings("ignore", "Requiring AUTH")
 asyncio.run(main())

@@ -67,6 +67,9 @@ export function accountOf(session: Session, place: Place): Account {
 
     info: () => parse(call("info")),
     changeEmail: proving("changeEmail"),
+    mailState: () => parse(call("mailState")),
+    beginEmailConfirmation: () => call("beginEmailConfirmation"),
+    confirmEmail: (mailedCode) => call("confirmEmail", mailedCode),
     sessions: () => parse(call("sessions")),
     revokeSession: (id) => call("revokeSession", id),
     events: () => parse(call("events")),

@@ -6,6 +6,7 @@ import type {
   AccountInfo,
   BoardPage,
   Cost,
+  MailState,
   ServerInfo,
   SessionInfo,
   SharedTag,
@@ -88,6 +89,8 @@ export interface Notice {
     | "recovery_code_change_undone"
     | "key_change_landed"
     | "key_change_lost"
+    | "new_device"
+    | "lockout"
     | "failed_attempts";
   readonly message: string;
 }
@@ -132,6 +135,8 @@ export interface SignUp extends Device {
 export interface Recover extends Device {
   email: string;
   recoveryCode: string;
+  /** Ask for it after a `mailed_code_required` error. Without it, another is mailed. */
+  mailedCode?: string;
   newPassword: string;
   cost?: Cost;
 }
@@ -220,6 +225,10 @@ export interface Account {
 
   info(): Promise<AccountInfo>;
   changeEmail(request: Proof & { email: string }): Promise<void>;
+  mailState(): Promise<MailState>;
+  /** Has a code mailed to the account's address, for `confirmEmail`. */
+  beginEmailConfirmation(): Promise<void>;
+  confirmEmail(mailedCode: string): Promise<void>;
   sessions(): Promise<SessionInfo[]>;
   revokeSession(id: string): Promise<void>;
   events(): Promise<AccountEvent[]>;
@@ -250,6 +259,8 @@ export type ErrorCode =
   | "password_too_short"
   | "totp_required"
   | "wrong_totp"
+  | "mailed_code_required"
+  | "wrong_mailed_code"
   | "throttled"
   | "signed_out"
   | "locked"

@@ -231,6 +231,21 @@ impl Account {
         Ok(json::text(&self.account.confirm_totp(&code).await?.backup_codes))
     }
 
+    #[wasm_bindgen(js_name = mailState)]
+    pub async fn mail_state(&self) -> Result<String> {
+        Ok(json::text(&self.account.mail_state().await?))
+    }
+
+    #[wasm_bindgen(js_name = beginEmailConfirmation)]
+    pub async fn begin_email_confirmation(&self) -> Result {
+        Ok(self.account.begin_email_confirmation().await?)
+    }
+
+    #[wasm_bindgen(js_name = confirmEmail)]
+    pub async fn confirm_email(&self, mailed_code: String) -> Result {
+        Ok(self.account.confirm_email(&mailed_code).await?)
+    }
+
     pub async fn board(&self, tag: Option<String>, cursor: Option<String>) -> Result<String> {
         Ok(json::text(&self.account.board(tag.as_deref(), cursor.as_deref()).await?))
     }

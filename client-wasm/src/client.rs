@@ -21,6 +21,7 @@ pub struct Request {
     pub new_password: String,
     pub recovery_code: String,
     totp: Option<String>,
+    mailed_code: Option<String>,
     invite: Option<String>,
     pub cost: Option<Cost>,
 }
@@ -91,7 +92,15 @@ impl Client {
             (request.recovery_code.parse()?, Password::new(&request.new_password));
         Ok(Account::new(
             &self.0,
-            self.0.recover(&request.email, &code, &password, request.cost).await?,
+            self.0
+                .recover_with(
+                    &request.email,
+                    &code,
+                    request.mailed_code.as_deref(),
+                    &password,
+                    request.cost,
+                )
+                .await?,
         ))
     }
 

@@ -6,8 +6,8 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::future::{Either, select};
 use rimfrost_shared::wire::{
-    ACCOUNT_HEADER, About, Challenge, ChallengeRequest, Code, Head, Problem, Pull,
-    RecoveryChallenge, SessionTokens,
+    ACCOUNT_HEADER, About, Challenge, ChallengeRequest, Code, Explained, Head, Problem, Pull,
+    Reason, RecoveryChallenge, SessionTokens,
 };
 use rimfrost_shared::{AccountId, limits};
 use serde::Serialize;
@@ -228,11 +228,11 @@ pub fn to_json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("the engine's own types are valid JSON")
 }
 
-fn refusal(status: u16, problem: Option<Problem>, retry_after: Option<u64>) -> Error {
+fn refusal(status: u16, problem: Option<Explained>, retry_after: Option<u64>) -> Error {
     if status == 429 {
         return Error::Throttled { retry_after: retry_after.unwrap_or(1) };
     }
-    let Some(Problem { code, detail, .. }) = problem else {
+    let Some(Explained { problem: Problem { code, detail, .. }, reason, .. }) = problem else {
         return refusal_by_proxy(status);
     };
     // A gateway's own error, which only looks like ours.
@@ -248,7 +248,10 @@ fn refusal(status: u16, problem: Option<Problem>, retry_after: Option<u64>) -> E
         Code::NoSession => Error::SignedOut,
         Code::WrongProof => Error::WrongPassword,
         Code::TotpRequired => Error::TotpRequired,
+        Code::WrongTotp if reason == Some(Reason::ClockOff) => Error::TotpClockOff,
         Code::WrongTotp => Error::WrongTotp,
+        Code::Conflict if reason == Some(Reason::MailedCodeRequired) => Error::MailedCodeRequired,
+        Code::Conflict if reason == Some(Reason::WrongMailedCode) => Error::WrongMailedCode,
         Code::Unavailable => Unreachable(detail).into(),
         code => Error::Refused { code, detail },
     }

@@ -32,6 +32,16 @@ pub enum Error {
     TotpRequired,
     #[error("That code is wrong or already used. Wait for the next one, or use a backup code.")]
     WrongTotp,
+    /// A wrong two-factor code too, with the same [`code`](Self::code).
+    #[error(
+        "That code fits a clock that is some minutes off. Set the clock on the device with your \
+         authenticator, or use a backup code. If that clock is right, the server's is not."
+    )]
+    TotpClockOff,
+    #[error("This server also asks for a code, which it has mailed to you. Enter it to go on.")]
+    MailedCodeRequired,
+    #[error("That mailed code is wrong, used or over an hour old. Check it, or ask for another.")]
+    WrongMailedCode,
     #[error("Too many tries. Try again in {retry_after} s.")]
     Throttled { retry_after: u64 },
     #[error("This device's session has ended. Sign in again; your edits are kept.")]
@@ -111,7 +121,9 @@ impl Error {
             Self::RecoveryCodeTypo(_) => "recovery_code_typo",
             Self::PasswordTooShort => "password_too_short",
             Self::TotpRequired => "totp_required",
-            Self::WrongTotp => "wrong_totp",
+            Self::WrongTotp | Self::TotpClockOff => "wrong_totp",
+            Self::MailedCodeRequired => "mailed_code_required",
+            Self::WrongMailedCode => "wrong_mailed_code",
             Self::Throttled { .. } => "throttled",
             Self::SignedOut => "signed_out",
             Self::Locked => "locked",

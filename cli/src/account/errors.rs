@@ -38,7 +38,8 @@ impl From<StoreError> for Failure {
 fn exit(error: &Error) -> Exit {
     match error {
         Error::WrongPassword | Error::WrongRecoveryCode | Error::SignedOut => Exit::Denied,
-        Error::TotpRequired | Error::WrongTotp => Exit::Denied,
+        Error::TotpRequired | Error::WrongTotp | Error::TotpClockOff => Exit::Denied,
+        Error::MailedCodeRequired | Error::WrongMailedCode => Exit::Denied,
         Error::Refused { code: Code::AccountDisabled, .. } => Exit::Denied,
         Error::Throttled { .. } => Exit::Throttled,
         Error::RecoveryCodeTypo(_) | Error::PasswordTooShort => Exit::BadInput,

@@ -43,10 +43,19 @@ pub struct NewPassword {
 }
 
 #[derive(Args)]
+pub struct MailedCode {
+    /// A shell command that prints the code that the server mails
+    #[arg(long, value_name = "CMD")]
+    pub mailed_code_command: Option<String>,
+}
+
+#[derive(Args)]
 pub struct Recover {
     /// A shell command that prints the recovery code [default: stdin, or a prompt]
     #[arg(long, value_name = "CMD")]
     pub recovery_code_command: Option<String>,
+    #[command(flatten)]
+    pub mailed: MailedCode,
     #[command(flatten)]
     pub new: NewPassword,
     #[command(flatten)]

@@ -74,6 +74,8 @@ pub enum Command {
     Passwd(NewPassword),
     /// Set a new password with the recovery code
     Recover(Recover),
+    /// Confirm the account's address with a mailed code
+    ConfirmEmail(MailedCode),
     /// Replace the data key, and print the new recovery code
     Rotate,
     /// List items, without their secrets

@@ -5,6 +5,7 @@ mod destination;
 mod discard;
 mod keys;
 mod local;
+mod mail;
 mod manual;
 mod migrate;
 mod read;
@@ -26,6 +27,7 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Signup(args) => session::signup(&mut context()?, args).await,
         Command::Login(args) => session::login(&context()?, args).await,
         Command::Recover(args) => session::recover(&context()?, args).await,
+        Command::ConfirmEmail(args) => mail::confirm_email(&context()?, args).await,
         Command::Logout(args) => local::logout(&context()?, args).await,
         Command::Status(args) => status::status(&context()?, args).await,
         Command::Clear(args) => local::clear(&Context::forgiving(options.clone())?, args).await,

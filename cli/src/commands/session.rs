@@ -75,9 +75,18 @@ pub async fn recover(context: &Context, args: &Recover) -> Result<()> {
     let wanted = args.new.wanted();
     let password = Password::new(&door.chooser(args.new.choice.allow_weak).choose(&wanted)?);
 
-    let progress = Progress::start("Deriving keys");
-    let recovered = client.recover(&login.email, &code, &password, cost(&args.new.choice)).await;
-    drop((progress, password, code));
+    let attempt = async |mailed: Option<&str>| {
+        let _progress = Progress::start("Deriving keys");
+        client.recover_with(&login.email, &code, mailed, &password, cost(&args.new.choice)).await
+    };
+    let mut recovered = attempt(None).await;
+    if matches!(recovered, Err(Error::MailedCodeRequired)) {
+        terminal::tell(
+            "This server also asks for a code, and has mailed you one. It works for an hour.",
+        );
+        recovered = attempt(Some(&args.mailed.wanted().ask()?)).await;
+    }
+    drop((password, code));
     let account =
         door.audit.outcome("password_change", &[&login.email], recovered.map_err(Failure::from))?;
     terminal::tell(

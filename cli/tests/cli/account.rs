@@ -76,15 +76,17 @@ fn an_invitation_link_names_the_server() {
 #[test]
 fn the_second_factor_comes_from_a_command() {
     let (server, _) = signed_up(&[]);
-    let backup_codes = tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let client = Client::new(Platform::native(&server.url, MemoryStore::default()).unwrap());
-        let password = Password::new(PASSWORD);
-        let account = client.sign_in(EMAIL, (&password).into()).await.unwrap();
-        let setup = account.begin_totp((&password).into()).await.unwrap();
-        let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs().cast_signed();
-        let code = Totp::parse(setup.secret.expose()).unwrap().code(now);
-        account.confirm_totp(&code.digits).await.unwrap().backup_codes
-    });
+    let (backup_codes, five_minutes_fast) =
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let client =
+                Client::new(Platform::native(&server.url, MemoryStore::default()).unwrap());
+            let password = Password::new(PASSWORD);
+            let account = client.sign_in(EMAIL, (&password).into()).await.unwrap();
+            let setup = account.begin_totp((&password).into()).await.unwrap();
+            let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs().cast_signed();
+            let code = |at| Totp::parse(setup.secret.expose()).unwrap().code(at).digits;
+            (account.confirm_totp(&code(now)).await.unwrap().backup_codes, code(now + 300))
+        });
     let machine = Machine::new();
     machine.enter(&server, "login").fails(2, "use --totp-command");
     machine
@@ -92,6 +94,10 @@ fn the_second_factor_comes_from_a_command() {
         .args(["--totp-command", &echo(backup_codes[0].expose())])
         .succeeds();
     machine.run("list --json").prints("[]");
+    let late = Machine::new();
+    late.enter(&server, "login")
+        .args(["--totp-command", &echo(&five_minutes_fast)])
+        .fails(3, "clock");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod folders;
 mod harness;
 mod items;
 mod kept_copy;
+mod mail;
 mod misbehaving;
 mod network;
 mod prompts;

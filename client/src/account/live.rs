@@ -54,7 +54,7 @@ impl Account {
         self.sync_if_possible().await?;
         let has_spaces = self.local().await.has_spaces();
         let route = if has_spaces { "api/logs/events" } else { "api/sync/events" };
-        let mut body = self.api().open("GET", route, None).await?.body;
+        let mut body = self.api().open("GET", &format!("{route}?alerts=true"), None).await?.body;
         let (mut reader, mut spaces) = (EventReader::default(), None);
         while self.local().await.has_spaces() == has_spaces {
             let is_news = match select(
@@ -80,6 +80,10 @@ impl Account {
                 }
                 Either::Right(_) => true,
             };
+            for alert in reader.take_alerts() {
+                // A full disk is no reason to stop listening.
+                let _ = self.local().await.edit_profile(|profile, _| profile.alert(alert)).await;
+            }
             if is_news {
                 self.sync_if_possible().await?;
             }

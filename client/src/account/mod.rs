@@ -3,6 +3,7 @@
 mod items;
 mod keys;
 mod live;
+mod mail;
 mod manage;
 mod repair;
 mod status;

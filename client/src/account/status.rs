@@ -104,7 +104,7 @@ impl Account {
 
     /// Forgets the notices, except those of an undone change: they stay until it is made again.
     pub async fn dismiss_notices(&self) -> Result<()> {
-        self.local().await.edit_profile(|profile, _| profile.notices.clear()).await
+        self.local().await.edit_profile(|profile, _| profile.dismiss_notices()).await
     }
 }
 

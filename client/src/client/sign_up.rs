@@ -4,7 +4,7 @@ use rimfrost_shared::keys::{DataKey, Keyring, Link, Password, RecoveryCode, Vouc
 use rimfrost_shared::text::normalize_email;
 use rimfrost_shared::wire::{
     self, PasswordEnvelope, Proof, RecoveryComplete, RecoveryUnlock, RecoveryUnlocked,
-    SessionTokens,
+    SessionTokens, WithMailedCode,
 };
 use rimfrost_shared::{AccountId, Cost};
 
@@ -92,6 +92,18 @@ impl Client {
         new_password: &Password,
         cost: Option<Cost>,
     ) -> Result<Account> {
+        self.recover_with(email, code, None, new_password, cost).await
+    }
+
+    /// [`recover`](Self::recover), with the code that was mailed at [`Error::MailedCodeRequired`].
+    pub async fn recover_with(
+        &self,
+        email: &str,
+        code: &RecoveryCode,
+        mailed_code: Option<&str>,
+        new_password: &Password,
+        cost: Option<Cost>,
+    ) -> Result<Account> {
         stretch::check_new_password(new_password)?;
         let (api, kdf, email) = (self.api(), &*self.platform.kdf, normalize_email(email));
         let as_wrong_code =
@@ -100,6 +112,7 @@ impl Client {
         let challenge = api.recovery_challenge(&email).await?;
         let proof =
             RecoveryUnlock { email: email.clone(), rec_verifier: code.verifier(&challenge) };
+        let proof = WithMailedCode::new(proof, mailed_code);
         let unlocked: RecoveryUnlocked =
             api.post("api/auth/recovery-unlock", &proof).await.map_err(as_wrong_code)?;
         let kek = kdf.run(&code.kek_job(&challenge)).await?;
@@ -113,13 +126,14 @@ impl Client {
             stretch::wrap_by_password(kdf, &key, new_password, cost).await?;
         let request = RecoveryComplete {
             email: email.clone(),
-            rec_verifier: proof.rec_verifier,
+            rec_verifier: proof.request.rec_verifier,
             epoch: key.epoch(),
             password: envelope,
             bearer: self.bearer,
         };
+        let body = WithMailedCode::new(request, mailed_code);
         let completed =
-            self.set_password("api/auth/recovery-complete", &request, &email, &request.password);
+            self.set_password("api/auth/recovery-complete", &body, &email, &body.request.password);
         self.keep_tokens(key.account(), &completed.await.map_err(as_wrong_code)?).await?;
         let (handle, rec_salt) = (String::new(), Some(challenge.rec_salt));
         let admitted = Admitted { email, handle, key, wrap, rec_salt, failed_attempts: 0 };

@@ -59,6 +59,13 @@ pub enum Notice {
     KeyChangeLost,
     #[error("There were {count} wrong tries at this account since its last sign-in.")]
     FailedAttempts { count: u32 },
+    #[error("A new device has signed in to this account. If it is not yours, change the password.")]
+    NewDevice,
+    #[error(
+        "Someone made too many wrong tries at this account, and is locked out for a time. If it was \
+         not you, make sure that the password is strong."
+    )]
+    Lockout,
     #[error("You are no longer in one of your spaces: you left or were removed, or it was closed.")]
     SpaceEnded,
     #[error("An invitation ended before you were let in. Ask for a new link.")]
@@ -86,6 +93,9 @@ pub struct StoredProfile {
     pub rec_salts: SaltHistory,
     pub failures: Failures,
     pub notices: Vec<Notice>,
+    /// From the event stream. Apart from `notices`, where the first release could not read them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alerts: Vec<Notice>,
     /// Written in the same step as the edits that it counts.
     pub waiting: Option<usize>,
     /// The revision that began this copy. One that was lost and made anew has another.
@@ -128,6 +138,7 @@ impl StoredProfile {
             rec_salts: SaltHistory::default(),
             failures: Failures::default(),
             notices: Vec::new(),
+            alerts: Vec::new(),
             waiting: Some(0),
             born: None,
             cost: None,
@@ -255,12 +266,27 @@ impl StoredProfile {
         self.notices.push(notice);
     }
 
+    pub fn alert(&mut self, alert: Notice) {
+        if !self.alerts.contains(&alert) {
+            self.alerts.push(alert);
+        }
+    }
+
+    pub fn dismiss_notices(&mut self) {
+        self.notices.clear();
+        self.alerts.clear();
+    }
+
     pub fn all_notices(&self) -> Vec<Notice> {
         let undone = [
             self.auth_salts.is_undone().then_some(Notice::PasswordChangeUndone),
             self.rec_salts.is_undone().then_some(Notice::RecoveryCodeChangeUndone),
         ];
-        undone.into_iter().flatten().chain(self.notices.iter().copied()).collect()
+        undone
+            .into_iter()
+            .flatten()
+            .chain(self.notices.iter().chain(&self.alerts).copied())
+            .collect()
     }
 }
 

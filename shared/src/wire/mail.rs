@@ -5,6 +5,7 @@ use crate::SecretText;
 wire! {
     /// `GET /api/account/mail`
     #[derive(Copy, Default, PartialEq, Eq)]
+    #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
     #[non_exhaustive]
     pub struct MailState {
         /// Whether this server sends mail.

@@ -6,26 +6,29 @@ import { useLoad } from "../ui/load.ts";
 import { Notice } from "../ui/Notice.tsx";
 import { Page, Section } from "../ui/Page.tsx";
 import { ChangeEmail, ChangePassword, DeleteAccount, describeCost } from "./account.tsx";
+import { ConfirmEmail } from "./ConfirmEmail.tsx";
 import { Devices, Events } from "./history.tsx";
 import { NewCodeDialog } from "./NewCodeDialog.tsx";
 import { Setting } from "./Setting.tsx";
 import { DisableTotp, EnableTotp } from "./totp.tsx";
 
-type Change = "password" | "email" | "code" | "rotate" | "enable-totp" | "disable-totp" | "delete";
+type Change = "password" | "email" | "confirm-email" | "code" | "rotate" | "enable-totp" | "disable-totp" | "delete";
 
 export default function Security() {
   const account = useAccount();
-  const online = useStatus().connection === "online";
+  const { connection, notices } = useStatus();
+  const online = connection === "online";
   const [change, setChange] = useState<Change>();
   const { value, error, reload } = useLoad(async () => {
-    const [info, sessions, events] = await Promise.all([
+    const [info, mail, sessions, events] = await Promise.all([
       account.info(),
+      account.mailState(),
       account.sessions(),
       account.events(),
     ]);
-    return { info, sessions, events };
-  }, [online]);
-  const info = value?.info;
+    return { info, mail, sessions, events };
+  }, [online, notices.length]);
+  const { info, mail } = value ?? {};
 
   function onClose(): void {
     setChange(undefined);
@@ -50,6 +53,12 @@ export default function Security() {
           <Setting title="Email" action={start("email", "Change email")}>
             <bdi>{info?.email ?? account.profile.email}</bdi>
           </Setting>
+          {mail?.available && (
+            <Setting title="Mail" action={!mail.confirmed && start("confirm-email", "Confirm email")}>
+              {mail.confirmed ? "Your address is confirmed." : "Your address is not confirmed."} It is told of new devices, lockouts and changes here.
+              {mail.confirmed && mail.guards_recovery && " A recovery needs a code sent there too."}
+            </Setting>
+          )}
           <Setting title="Password" action={start("password", "Change password")}>
             Each guess at it costs {describeCost(info?.kdf ?? account.profile.cost)}.
           </Setting>
@@ -83,6 +92,7 @@ export default function Security() {
       </Section>
 
       {change === "email" && <ChangeEmail {...dialog} />}
+      {change === "confirm-email" && <ConfirmEmail guardsRecovery={mail?.guards_recovery ?? false} onClose={onClose} />}
       {change === "password" && <ChangePassword {...dialog} />}
       {change === "enable-totp" && <EnableTotp onClose={onClose} />}
       {change === "disable-totp" && <DisableTotp onClose={onClose} />}

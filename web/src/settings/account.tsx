@@ -91,7 +91,7 @@ export function ChangeEmail({ totp, onClose }: Props) {
         before={
           <EmailField
             label="New email"
-            hint="You sign in and recover with it. No mail is sent, so check the spelling."
+            hint="You sign in and recover with it from now on, so check the spelling."
             autofocus
             value={email}
             onValue={setEmail}

@@ -23,6 +23,8 @@ const EVENT_NAMES = new Map([
   ["recovered", "Recovered with the code"],
   ["rotated", "Data key replaced"],
   ["email_changed", "Email changed"],
+  ["email_confirmed", "Email confirmed"],
+  ["email_unconfirmed", "Email confirmation lifted by the operator"],
   ["totp_enabled", "Two-step sign-in switched on"],
   ["totp_disabled", "Two-step sign-in switched off"],
   ["session_revoked", "Device revoked"],

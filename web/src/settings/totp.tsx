@@ -70,7 +70,7 @@ export function EnableTotp({ onClose }: { onClose: () => void }) {
         />
       )}
       <Notice>
-        Your recovery code alone still recovers the account, and doing so switches two-step sign-in
+        Your recovery code still recovers the account without it, and doing so switches two-step sign-in
         off. Unlocking a device that is already signed in needs only the password.
       </Notice>
     </Dialog>

@@ -91,7 +91,8 @@ export function Banners() {
       {notices.map(({ kind, message }) => (
         <Notice
           key={kind}
-          tone="warning"
+          // Most new devices are the person's own.
+          tone={kind === "new_device" ? "info" : "warning"}
           actions={
             <>
               <Button href="#/security">Review security</Button>

@@ -44,6 +44,8 @@ const FIELD_AT_FAULT: Partial<Record<ErrorCode, string>> = {
   password_too_short: "new-password",
   totp_required: "totp",
   wrong_totp: "totp",
+  mailed_code_required: "mailed-code",
+  wrong_mailed_code: "mailed-code",
   wrong_recovery_code: "recovery-code",
   recovery_code_typo: "recovery-code",
   email_taken: "email",

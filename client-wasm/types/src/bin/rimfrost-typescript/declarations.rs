@@ -13,6 +13,7 @@ pub fn wire() -> String {
     all.visit::<wire::AccountEvent>();
     all.visit::<wire::AccountInfo>();
     all.visit::<wire::Activities>();
+    all.visit::<wire::MailState>();
     all.visit::<wire::ServerInfo>();
     all.visit::<wire::SessionInfo>();
     all.visit::<wire::Tag>();
