@@ -28,11 +28,11 @@ mkdir -p $out target/wasm
 exec 9>target/wasm/build.lock
 ! command -v flock >/dev/null || flock 9
 env -u CARGO_ENCODED_RUSTFLAGS -u CARGO_BUILD_TARGET cargo build -p rimfrost-bindgen --target-dir target/wasm
-[ $# -gt 0 ] || set -- kdf engine core meter transfer
+[ $# -gt 0 ] || set -- kdf door engine core meter transfer
 for wanted; do
     case $wanted in
     kdf) module kdf rimfrost-kdf-wasm -O3 ;;
-    engine) module engine rimfrost-client-wasm -O2 ;;
+    door | engine) module "$wanted" rimfrost-client-wasm -O2 --features "$wanted" ;;
     # Loaded only where they are used, so not worth the time that wasm-opt takes.
     *) module "vault_$wanted" rimfrost-vault-wasm none --features "$wanted" ;;
     esac

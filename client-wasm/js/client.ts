@@ -102,7 +102,7 @@ export function connect(options: Options): Client {
       return all.filter((one) => one === all.find(({ accountId }) => accountId === one.accountId));
     },
     prepare(purpose, cost = costs.default) {
-      ask((remote) => remote.prepare(purpose === "signIn" ? 2 : 1, cost)).catch(() => {});
+      ask((remote) => remote.prepare(purpose, cost)).catch(() => {});
     },
     newRecoveryCode: () => ask((remote) => remote.newRecoveryCode()),
     readRecoveryCode: (typed) => ask((remote) => remote.readRecoveryCode(typed)),

@@ -45,6 +45,6 @@ export class Evictions {
 }
 
 export function evictedError(): RimfrostError {
-  const message = "This browser erased its copy, which is being written anew. Try again.";
+  const message = "This browser erased its copy, which has now been written anew. Try again.";
   return new RimfrostError("storage", message);
 }

@@ -49,13 +49,18 @@ export class Session {
     name: Name,
     ...args: Parameters<wasm.Account[Name]>
   ): ReturnType<wasm.Account[Name]> {
+    const { call } = this.engine.remote;
     const wasEvicted = this.#evictions.watch();
-    return this.engine.remote.call(name, args).catch((error: unknown) => {
-      if (error instanceof RimfrostError && error.code === "locked") {
-        if (wasEvicted() && !this.#ending) throw evictedError();
+    return call(name, args).catch(async (error: unknown) => {
+      if (!(error instanceof RimfrostError) || error.code !== "locked") throw error;
+      if (!wasEvicted() || this.#ending) {
         void this.end();
+        throw error;
       }
-      throw error;
+      await call("storeAgain", []);
+      // These may have changed something on the server already.
+      if (name === "prove" || name === "repair") throw evictedError();
+      return call(name, args);
     }) as ReturnType<wasm.Account[Name]>;
   }
 

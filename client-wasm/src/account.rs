@@ -11,8 +11,8 @@ use serde_json::json;
 use serde_json::value::RawValue;
 use wasm_bindgen::prelude::*;
 
-use crate::client::Request;
 use crate::json::{self, Result, Rows};
+use crate::request::Request;
 
 #[wasm_bindgen]
 pub struct Account {

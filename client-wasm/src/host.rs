@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use futures_util::{StreamExt, stream};
 use js_sys::{Array, Uint8Array};
-use rimfrost_client::AccountId;
 use rimfrost_client::platform::{
     Clock, Entry, Job, Kdf, OutOfMemory, Platform, Request, Response, Store, StoreError, Stored,
     Stretched, Transport, Unreachable, Write, Written, async_trait,
 };
+use rimfrost_client::{AccountId, Client};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -85,9 +85,11 @@ extern "C" {
 }
 
 impl Host {
-    pub fn into_platform(self) -> Platform {
+    pub fn into_client(self, cookies: bool) -> Client {
         let host = Arc::new(self);
-        Platform { transport: host.clone(), store: host.clone(), kdf: host.clone(), clock: host }
+        let (transport, store, kdf) = (host.clone(), host.clone(), host.clone());
+        let client = Client::new(Platform { transport, store, kdf, clock: host });
+        if cookies { client.with_cookies() } else { client }
     }
 }
 

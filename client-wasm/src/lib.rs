@@ -2,9 +2,15 @@
 //! sides parse faster than they could convert objects.
 
 #![cfg(target_family = "wasm")]
+#![cfg_attr(not(all(feature = "door", feature = "engine")), allow(dead_code))]
 #![allow(clippy::arc_with_non_send_sync, reason = "a worker has one thread")]
 
+#[cfg(feature = "engine")]
 mod account;
+#[cfg(feature = "engine")]
 mod client;
+#[cfg(feature = "door")]
+mod door;
 mod host;
 mod json;
+mod request;

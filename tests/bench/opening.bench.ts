@@ -11,7 +11,8 @@ const COUNT = 100_000;
 /** Runs in the page. */
 async function setUp({ email, password }: { email: string; password: string }): Promise<Jobs> {
   const load = (name: string) => import(`/generated/${name}.js`);
-  const [engine, kdf] = [await load("engine"), await load("kdf")];
+  const [door, engine, kdf] = [await load("door"), await load("engine"), await load("kdf")];
+  await door.default({ module_or_path: "/generated/door_bg.wasm" });
   await engine.default({ module_or_path: "/generated/engine_bg.wasm" });
   await kdf.default({ module_or_path: "/generated/kdf_bg.wasm" });
 
@@ -84,9 +85,9 @@ async function setUp({ email, password }: { email: string; password: string }): 
     },
 
     async engine() {
-      const account = await new engine.Client(host(), false).signIn(
-        JSON.stringify({ email, password }),
-      );
+      const [device, request] = [host(), JSON.stringify({ email, password })];
+      const ticket = await new door.Door(device, false).knock(request);
+      const account = await new engine.Client(device, false).comeIn(request, ticket);
       const start = performance.now();
       await account.sync();
       const time = performance.now() - start;

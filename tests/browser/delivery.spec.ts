@@ -27,7 +27,7 @@ import {
   WEB_DIR,
 } from "./harness/index.ts";
 
-test("the sign-in page transfers at most 350 KB, and none of the vault", async ({
+test("the sign-in page transfers at most 350 KB, and none of the engine or the vault", async ({
   newCable,
   newDevice,
 }) => {
@@ -37,7 +37,7 @@ test("the sign-in page transfers at most 350 KB, and none of the vault", async (
   await expect(field(page, "Password")).toHaveAttribute("aria-invalid", "true");
   const paths = cable.exchanges.map(({ path }) => path);
   expect(paths.filter((path) => path.endsWith(".wasm"))).not.toEqual([]);
-  expect(paths.filter((path) => /vault_|meter/.test(path))).toEqual([]);
+  expect(paths.filter((path) => /vault_|meter|engine_bg/.test(path))).toEqual([]);
   const bytes = cable.exchanges.reduce((sum, { received }) => sum + received.length, 0);
   const sizes = cable.exchanges.map(({ path, received }) => `${received.length} ${path}`);
   expect(bytes, sizes.join("\n")).toBeLessThanOrEqual(350_000);

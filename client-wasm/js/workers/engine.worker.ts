@@ -1,15 +1,17 @@
 // The only place where keys live. It holds one account, and locking ends it.
 
-import { parent, readWasm } from "#platform";
+import { parent } from "#platform";
 
-import init, * as engine from "../../generated/engine.js";
+import type { Door } from "../../generated/door.js";
+import type * as engine from "../../generated/engine.js";
 import type { Profile, Status } from "../api.js";
-import { didNotLoad, toFailure } from "../error.js";
+import { toFailure } from "../error.js";
 import { link } from "../rpc.js";
 import type { Place, Store } from "../store/store.js";
 import type { Cost } from "../wire.js";
 import { Host } from "./host.js";
 import { KdfPool } from "./kdf-pool.js";
+import { loadDoor, loadEngine } from "./modules.js";
 
 /** Which server, and where its accounts are kept. */
 export interface Setup {
@@ -36,29 +38,34 @@ export interface PageMethods {
 export type WayIn = "signUp" | "signIn" | "unlock" | "recover";
 export type AccountCall = Exclude<keyof engine.Account, symbol | "free" | "news" | "watch">;
 
-const wasm = readWasm(new URL("../../generated/engine_bg.wasm", import.meta.url));
-const ready = init({ module_or_path: wasm }).catch(didNotLoad);
 let account: engine.Account;
 /** Reports go out one at a time, so that the page never sees an older one last. */
 let reporting: Promise<void> = Promise.resolve();
 let reportIsDue = false;
 
 const methods = {
-  serverInfo: async (setup: Setup): Promise<string> => (await client(setup)).serverInfo(),
-  about: async (setup: Setup): Promise<string> => (await client(setup)).about(),
-  profiles: async (setup: Setup): Promise<string> => (await client(setup)).profiles(),
+  serverInfo: async (setup: Setup): Promise<string> => (await door(setup)).serverInfo(),
+  about: async (setup: Setup): Promise<string> => (await door(setup)).about(),
+  async profiles(setup: Setup): Promise<string> {
+    const profiles = await (await door(setup)).profiles();
+    if (profiles !== "[]") expectEngine();
+    return profiles;
+  },
   forget: async (setup: Setup, id: string): Promise<boolean> => (await client(setup)).signOut(id),
-  newRecoveryCode: (): Promise<string> => ready.then(engine.newRecoveryCode),
-  readRecoveryCode: (typed: string): Promise<string> =>
-    ready.then(() => engine.readRecoveryCode(typed)),
+  async newRecoveryCode(): Promise<string> {
+    expectEngine();
+    return (await loadDoor()).newRecoveryCode();
+  },
+  readRecoveryCode: async (typed: string): Promise<string> =>
+    (await loadDoor()).readRecoveryCode(typed),
 
-  prepare(workers: number, cost: Cost): Promise<void> {
-    pool.prepare(workers, cost);
-    return ready.then(engine.warmUp);
+  async prepare(purpose: "signIn" | "unlock", cost: Cost): Promise<void> {
+    pool.prepare(purpose === "signIn" ? 2 : 1, cost);
+    if (purpose === "unlock") (await loadEngine()).warmUp();
   },
 
   async open(setup: Setup, way: WayIn, request: string): Promise<News> {
-    account = await (await client(setup))[way](request).catch(blame);
+    account = await enter(setup, way, request).catch(blame);
     pool.release();
     // After a sign-in the first list should be whole. What goes wrong shows in the status.
     if (way !== "unlock") await account.sync().catch(() => {});
@@ -78,15 +85,34 @@ export type EngineMethods = typeof methods;
 const page = link<PageMethods>(parent, methods).remote;
 const pool = new KdfPool(page);
 
-async function client({ server, place, cookies }: Setup): Promise<engine.Client> {
-  await ready;
+async function enter(setup: Setup, way: WayIn, request: string): Promise<engine.Account> {
+  if (way !== "signIn") return (await client(setup))[way](request);
+  const ticket = await (await door(setup)).knock(request);
+  (await loadEngine()).warmUp();
+  return (await client(setup)).comeIn(request, ticket);
+}
+
+/** Starts the download early. A failure shows in the call that needs it. */
+function expectEngine(): void {
+  loadEngine().catch(() => {});
+}
+
+async function door(setup: Setup): Promise<Door> {
+  return new (await loadDoor()).Door(host(setup), setup.cookies);
+}
+
+async function client(setup: Setup): Promise<engine.Client> {
+  return new (await loadEngine()).Client(host(setup), setup.cookies);
+}
+
+function host({ server, place, cookies }: Setup): Host {
   const store = new Proxy({} as Store, {
     get:
       (_, method: keyof Store) =>
       (...args: unknown[]) =>
         page.store(place, method, args),
   });
-  return new engine.Client(new Host(server, cookies, pool, store), cookies);
+  return new Host(server, cookies, pool, store);
 }
 
 function report(): Promise<void> {

@@ -4,10 +4,12 @@ use rimfrost_shared::keys::{DataKey, KeyId, Keyring, Password, PasswordWrap};
 use rimfrost_shared::text::normalize_email;
 use rimfrost_shared::wire::{Challenge, LoggedIn, Login, Proof, SessionTokens};
 use rimfrost_shared::{AccountId, Salt, Verifier};
+use serde::{Deserialize, Serialize};
 
 use super::{Client, Credentials};
 use crate::api::to_json;
 use crate::local::{HeldKey, Local, StoredProfile};
+use crate::platform::Stretched;
 use crate::{Account, AlarmKind, Error, Notice, Result, stretch};
 
 /// A new session, and what came with it.
@@ -20,13 +22,45 @@ pub(crate) struct Admitted {
     pub failed_attempts: u32,
 }
 
+/// What [`Client::knock`] hands to [`Client::come_in`], beside the KEK.
+#[doc(hidden)]
+#[derive(Deserialize, Serialize)]
+pub struct Ticket {
+    email: String,
+    handle: String,
+    account: AccountId,
+    wrap: PasswordWrap,
+    failed_attempts: u32,
+}
+
 impl Client {
     /// Signs in. The account has what this device stored before; [`Account::sync`] brings the rest.
     pub async fn sign_in(&self, email: &str, credentials: Credentials<'_>) -> Result<Account> {
+        let (ticket, kek) = self.knock(email, credentials).await?;
+        self.come_in(&ticket, kek, credentials.password).await
+    }
+
+    /// The half of a sign-in that needs no replica, so that a sign-in page need not load one.
+    #[doc(hidden)]
+    pub async fn knock(
+        &self,
+        email: &str,
+        credentials: Credentials<'_>,
+    ) -> Result<(Ticket, Stretched)> {
         let email = normalize_email(email);
         let challenge = self.api().challenge(&email).await?;
-        let admitted = self.admit(email, challenge, credentials).await?;
-        self.enter(&admitted, credentials.password).await
+        self.start_session(email, challenge, credentials).await
+    }
+
+    /// The other half.
+    #[doc(hidden)]
+    pub async fn come_in(
+        &self,
+        ticket: &Ticket,
+        kek: Stretched,
+        password: &Password,
+    ) -> Result<Account> {
+        self.enter(&ticket.open(&kek)?, password).await
     }
 
     pub(crate) async fn admit(
@@ -35,6 +69,16 @@ impl Client {
         challenge: Challenge,
         credentials: Credentials<'_>,
     ) -> Result<Admitted> {
+        let (ticket, kek) = self.start_session(email, challenge, credentials).await?;
+        ticket.open(&kek)
+    }
+
+    async fn start_session(
+        &self,
+        email: String,
+        challenge: Challenge,
+        credentials: Credentials<'_>,
+    ) -> Result<(Ticket, Stretched)> {
         let keys =
             stretch::password_keys(&*self.platform.kdf, credentials.password, &challenge).await?;
         let answer = self.log_in(&email, credentials.proof(keys.auth.auth_verifier())).await?;
@@ -44,10 +88,12 @@ impl Client {
             wrapped_dek: answer.wrapped_dek_pw,
             nonce: answer.dek_pw_nonce,
         };
-        let key = wrap.open(answer.account_id, &keys.kek).map_err(|_| AlarmKind::HeadUnreadable)?;
-        self.keep_tokens(answer.account_id, &answer.session).await?;
-        let LoggedIn { handle, failed_attempts, .. } = answer;
-        Ok(Admitted { email, handle, key, wrap, rec_salt: None, failed_attempts })
+        let LoggedIn { account_id: account, handle, failed_attempts, session, .. } = answer;
+        let ticket = Ticket { email, handle, account, wrap, failed_attempts };
+        // No token is kept of a session whose wrap does not open.
+        ticket.open(&keys.kek)?;
+        self.keep_tokens(account, &session).await?;
+        Ok((ticket, keys.kek))
     }
 
     pub(super) async fn log_in(&self, email: &str, proof: Proof) -> Result<LoggedIn> {
@@ -110,6 +156,19 @@ impl Client {
         let head = self.api_of(key.account()).head().await?;
         let keyring = Keyring::open_head(key, &head).ok().map(|(keyring, _)| keyring);
         Ok(keyring.and_then(|all| all.retired().iter().find(|key| key.id() == wanted).cloned()))
+    }
+}
+
+impl Ticket {
+    fn open(&self, kek: &Stretched) -> Result<Admitted> {
+        Ok(Admitted {
+            email: self.email.clone(),
+            handle: self.handle.clone(),
+            key: self.wrap.open(self.account, kek).map_err(|_| AlarmKind::HeadUnreadable)?,
+            wrap: self.wrap,
+            rec_salt: None,
+            failed_attempts: self.failed_attempts,
+        })
     }
 }
 

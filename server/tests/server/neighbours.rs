@@ -207,7 +207,8 @@ async fn an_account_has_a_bound_on_event_streams() {
     assert!(ada.get("/api/sync/events").await.refused(429, "rate_limited").contains("64"));
     assert_eq!(bob.events().await.next().await, Some(0));
     streams.pop();
-    eventually("a place is free", async || ada.try_events("/api/sync/events").await.is_some()).await;
+    eventually("a place is free", async || ada.try_events("/api/sync/events").await.is_some())
+        .await;
 }
 
 #[tokio::test]

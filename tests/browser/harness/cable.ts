@@ -17,6 +17,8 @@ export interface Exchange {
  */
 export class Cable {
   readonly exchanges: Exchange[] = [];
+  /** By route, JSON to answer with in the server's place. */
+  readonly answers = new Map<string, object>();
   url = "";
   private connected = true;
   private readonly proxy = createServer((incoming, outgoing) => this.relay(incoming, outgoing));
@@ -55,6 +57,11 @@ export class Cable {
   private relay(incoming: IncomingMessage, outgoing: ServerResponse): void {
     if (!this.connected) return void incoming.socket.destroy();
     const { method, url: path = "/", headers } = incoming;
+    const answer = this.answers.get(path.split("?")[0] ?? "");
+    if (answer)
+      return void outgoing
+        .setHeader("content-type", "application/json")
+        .end(JSON.stringify(answer));
     const sent = `${method} ${path}\n${JSON.stringify(headers)}\n\n`;
     const exchange = { path, sent, received: Buffer.alloc(0), open: true };
     this.exchanges.push(exchange);
