@@ -27,7 +27,8 @@ export type AccountEvent = {
   /**
    * `sign_up`, `sign_in`, `sign_in_failed`, `locked`, `unlocked`, `password_changed`,
    * `recovery_code_changed`, `recovery_failed`, `recovered`, `rotated`, `email_changed`,
-   * `totp_enabled`, `totp_disabled` or `session_revoked`. More may be added.
+   * `email_confirmed`, `email_unconfirmed`, `totp_enabled`, `totp_disabled` or
+   * `session_revoked`. More may be added.
    */
   kind: string;
   device: string;
@@ -98,6 +99,24 @@ export type BoardPage = {
  * An Argon2id cost within the protocol's bounds, so a server cannot talk a client into a cheap one.
  */
 export type Cost = { memory_kib: number; passes: number };
+
+/**
+ * `GET /api/account/mail`
+ */
+export type MailState = {
+  /**
+   * Whether this server sends mail.
+   */
+  available: boolean;
+  /**
+   * Whether the owner has shown that mail to the account's address arrives.
+   */
+  confirmed: boolean;
+  /**
+   * Whether a recovery needs a mailed code too, once the address is confirmed.
+   */
+  guards_recovery: boolean;
+};
 
 /**
  * The part of [`About`](super::About) that the first release had.
