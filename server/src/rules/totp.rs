@@ -49,7 +49,8 @@ mod tests {
 
     #[test]
     fn a_code_is_recognised_for_a_quarter_of_an_hour_either_way() {
-        let known = |offset| step_of(SECRET, "081804", step_at(1_111_111_109 + offset)).is_some();
+        let known =
+            |offset: i64| step_of(SECRET, "081804", step_at(1_111_111_109 + offset)).is_some();
         assert_eq!([-930, -900, 900, 930].map(known), [false, true, true, false]);
     }
 }
