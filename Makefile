@@ -13,7 +13,7 @@ CARGO_LINTING = $(ALONE) RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwar
 static = cargo rustc --locked --release -p $(1) --bin $(2) -- -C target-feature=+crt-static \
 	&& install -D target/release/$(2) target/static/$(2)
 
-.PHONY: run build test bench dist image crates check-packages check-release
+.PHONY: run build test bench dist image crates check-packages check-release check-s3
 .PHONY: types check-types
 .PHONY: setup setup-test web static-server static-cli build-early build-tests lint test-rust test-browser
 
@@ -57,6 +57,10 @@ check-release: setup-test web
 	scripts/build-release.sh
 	$(CARGO_LINTING) build --workspace --bin rimfrost --bin rimfrost-server --test released_interface
 	npx playwright test --config tests/release
+
+# Not a part of `test`, since it needs SeaweedFS.
+check-s3: setup-test web
+	$(ALONE) RUSTC_WORKSPACE_WRAPPER=clippy-driver CLIPPY_ARGS=-Dwarnings scripts/check-s3.sh
 
 setup:
 	@scripts/setup.sh

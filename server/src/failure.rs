@@ -25,6 +25,12 @@ impl From<store::Error> for Failure {
     }
 }
 
+impl From<store::shelf::ShelfError> for Failure {
+    fn from(error: store::shelf::ShelfError) -> Self {
+        Self::new(error)
+    }
+}
+
 impl From<rules::Refusal> for Failure {
     fn from(refusal: rules::Refusal) -> Self {
         refusal.cause.map_or_else(|| Self::new(refusal.detail), Self::new)

@@ -128,6 +128,12 @@ public_bytes! {
     SpaceId: 16;
     /// Names an entry of a roster, and so the roster up to it.
     EntryHash: 32;
+    /// Names a file within its log.
+    FileId: 16;
+    /// Commits to a file's id, size and chunks.
+    FileHash: 32;
+    /// The Poly1305 tag of a file's chunk.
+    Tag: 16;
     /// One of the envelope's three salts, or that of a member's keys.
     Salt: 16;
     /// An XChaCha20-Poly1305 nonce.
@@ -145,6 +151,18 @@ on_the_wire!(Verifier, 32);
 impl fmt::Debug for Verifier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Verifier(..)")
+    }
+}
+
+/// One file's key, as its item holds it.
+#[derive(Clone, Zeroize, ZeroizeOnDrop)]
+pub struct FileKey(pub [u8; 32]);
+
+on_the_wire!(FileKey, 32);
+
+impl fmt::Debug for FileKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("FileKey(..)")
     }
 }
 

@@ -59,3 +59,16 @@ pub const ROSTER_ENTRIES: usize = 3_000;
 pub const KEY_CHANGES: usize = 50;
 /// A space's key, as it is sealed to one member.
 pub const SEALED_KEY_BYTES: usize = 1_168;
+
+/// A chunk of a file. Sealed, it is a body of under 1 MiB.
+pub const CHUNK_BYTES: usize = 1000 * KIB;
+/// A file, unless the operator sets another limit.
+pub const FILE_BYTES: u64 = 500 << 20;
+/// The highest limit that an operator can set. Such a file's hashes still fit one body.
+pub const LARGEST_FILE_BYTES: u64 = 16 << 30;
+/// A log's files, the released ones included.
+pub const LOG_FILES: usize = 20_000;
+/// How long an upload may stay unfinished.
+pub const UPLOAD_SECONDS: u64 = 24 * 60 * 60;
+/// How long a released file can be reclaimed.
+pub const RELEASED_SECONDS: u64 = 30 * 24 * 60 * 60;

@@ -10,40 +10,54 @@ use tempfile::NamedTempFile;
 use super::{encryption, say};
 use crate::config::Storage;
 use crate::store::backup::{self, Draft};
+use crate::store::shelf::Shelf;
+use crate::store::shelf::survey::Survey;
 use crate::store::{Store, folder};
 use crate::{Clock, Failure};
 
-pub async fn write(storage: &Storage, named: &Path, recipients: &[String]) -> Result<(), Failure> {
+pub async fn write(
+    storage: &Storage,
+    named: &Path,
+    recipients: &[String],
+    with_files: bool,
+) -> Result<(), Failure> {
     // The backup is renamed into place, which would replace a link instead of what it points to.
     let file = &link_target(named).unwrap_or_else(|| named.to_owned());
+    let shelf = with_files.then(|| storage.shelf()).transpose()?;
     let write = async |store: &Store| {
-        let written = if !recipients.is_empty() {
-            write_encrypted(store, storage, file, recipients).await
+        let survey = if !recipients.is_empty() {
+            write_encrypted(store, shelf.as_ref(), storage, file, recipients).await?
         } else if encryption::is_encrypted_backup(file) {
-            Err(Failure::new(format!(
+            return Err(Failure::new(format!(
                 "{} is an encrypted backup; add --recipient, or choose another name",
                 file.display()
-            )))
+            )));
         } else {
-            backup::write(store, file).await
+            backup::write(store, shelf.as_ref(), file).await?
         };
+        survey.refuse_damage(store, "The backup was written, and holds all else.").await
+    };
+    let write_and_note = async |store: &Store| {
+        let written = write(store).await;
         if let Err(error) = store.note_backup(Clock::system().seconds(), written.is_ok()).await {
             tracing::warn!(%error, "the metrics will not show how this backup went");
         }
         written
     };
-    storage.with(write).await?;
+    storage.with(write_and_note).await?;
     let done =
         if recipients.is_empty() { "Wrote and checked" } else { "Wrote, checked and encrypted" };
-    say(format_args!("{done} {}.", file.display()))
+    let rest = if with_files { "" } else { ", without the files" };
+    say(format_args!("{done} {}{rest}.", file.display()))
 }
 
 async fn write_encrypted(
     store: &Store,
+    shelf: Option<&Shelf>,
     storage: &Storage,
     file: &Path,
     recipients: &[String],
-) -> Result<(), Failure> {
+) -> Result<Survey, Failure> {
     let encryptor = encryption::encryptor(recipients)?;
     if !encryption::is_encrypted_backup(file) {
         backup::require_replaceable(file)?;
@@ -51,10 +65,10 @@ async fn write_encrypted(
     let cannot = |error| Failure::io("cannot write the backup", file, &error);
     let sealed = Draft::beside(file).map_err(cannot)?;
     let plain = plain_draft(&storage.data_dir)?;
-    backup::write(store, plain.path()).await?;
+    let survey = backup::write(store, shelf, plain.path()).await?;
     let into = File::options().write(true).open(sealed.path()).map_err(cannot)?;
     encryption::encrypt(encryptor, plain.path(), into).map_err(cannot)?;
-    sealed.rename_to(file).map_err(cannot)
+    sealed.rename_to(file).map_err(cannot).and(Ok(survey))
 }
 
 pub async fn restore(
@@ -74,9 +88,9 @@ pub async fn restore(
         folder::existing_database(dir)?;
     }
     let has_other_names = fs::metadata(folder::database(dir)).is_ok_and(|old| old.nlink() > 1);
-    let plain = decrypted(file, identity, dir)?;
-    let kept =
-        backup::restore(plain.as_ref().map_or(file, NamedTempFile::path), dir, force).await?;
+    let (shelf, plain) = (storage.shelf()?, decrypted(file, identity, dir)?);
+    let plain = plain.as_ref().map_or(file, NamedTempFile::path);
+    let kept = backup::restore(plain, (dir, &shelf), force, Clock::system().seconds()).await?;
 
     say(format_args!("Restored {} into {}.", file.display(), dir.display()))?;
     if let Some(kept) = kept {
@@ -89,6 +103,24 @@ pub async fn restore(
          Warning: passwords, recovery codes and second factors are again those of the backup.\n\
          Deleted and disabled accounts and withdrawn listings are back as they were then.\n\
          Tell your users. A device that holds newer data will offer to repair the account.")
+}
+
+/// It leaves the database alone, so the server can go on running.
+pub async fn restore_files(
+    storage: &Storage,
+    file: &Path,
+    identity: Option<&Path>,
+) -> Result<(), Failure> {
+    let (shelf, plain) = (storage.shelf()?, decrypted(file, identity, &storage.data_dir)?);
+    let restore = async |store: &Store| {
+        store.require_current().await?;
+        let plain = plain.as_ref().map_or(file, NamedTempFile::path);
+        backup::restore_files(plain, store, &shelf).await?;
+        let survey = shelf.survey(store, async |_, _, _| Ok(())).await?;
+        survey.refuse_damage(store, "That backup does not have them.").await
+    };
+    storage.with(restore).await?;
+    say("All files are whole.")
 }
 
 /// Replacing a link would move the database off the disk that its operator chose for it.

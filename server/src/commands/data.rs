@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::say;
-use crate::Failure;
-use crate::config::{self, AuditFlags, Storage};
+use crate::config::{self, AuditFlags, FilesFlags, Storage};
+use crate::store::shelf::Shelf;
 use crate::store::tables::Faults;
 use crate::store::{Store, copy, folder};
+use crate::{Clock, Failure};
 
 impl Storage {
     /// Opens the database for one piece of work, and closes it whatever comes of that.
@@ -22,17 +23,24 @@ impl Storage {
 }
 
 pub async fn check(storage: &Storage, repair: bool, accept_damage: bool) -> Result<(), Failure> {
-    let faults = async |store: &Store| {
+    let shelf = storage.shelf()?;
+    let check = async |store: &Store| {
         store.require_current().await?;
         if repair {
             store.repair(accept_damage).await?;
         }
-        Ok(store.faults().await?)
+        let faults = store.faults().await?;
+        faults.refuse_damage(Faults::ADVICE)?;
+        let survey = shelf.survey(store, async |_, _, _| Ok(())).await?;
+        if accept_damage {
+            survey.give_up(store, Clock::system().seconds()).await?;
+        }
+        survey.refuse_damage(store, "The database is sound.").await.and(Ok((faults, survey.sound)))
     };
-    let faults = storage.with(faults).await?;
-    faults.refuse_damage(Faults::ADVICE)?;
+    let (faults, files) = storage.with(check).await?;
     if faults.miscounts.is_empty() {
-        return say("ok: the database is sound.");
+        let files = if files == 0 { String::new() } else { format!(" Files checked: {files}.") };
+        return say(format_args!("ok: the database is sound.{files}"));
     }
     Err(Failure::new(format!(
         "some counts are wrong:\n  {}\nNo data is lost, and backups go on. Run `check --repair`.",
@@ -40,14 +48,18 @@ pub async fn check(storage: &Storage, repair: bool, accept_damage: bool) -> Resu
     )))
 }
 
-pub async fn move_to(data_dir: PathBuf, url: &str) -> Result<(), Failure> {
+pub async fn move_to(data_dir: PathBuf, url: &str, files: &FilesFlags) -> Result<(), Failure> {
     folder::existing_database(&data_dir)?;
     // A running server would acknowledge commits that the copy lacks.
     let _claim = folder::claim(&data_dir)?;
+    let shelf = files.elsewhere_than(&data_dir)?;
     let target = config::connect(url).await?;
     let source = Storage::sqlite(data_dir);
     let rows = source.with(async |store| {
         store.require_current().await?;
+        if let Some(shelf) = &shelf {
+            copy_files(store, &source.shelf()?, shelf).await?;
+        }
         copy::copy(store, &target).await
     });
     let rows = rows.await;
@@ -56,11 +68,26 @@ pub async fn move_to(data_dir: PathBuf, url: &str) -> Result<(), Failure> {
     folder::mark_moved(dir, &without_secrets(url)).map_err(|error| {
         Failure::io("the copy is complete; now remove, or stop using,", dir, &error)
     })?;
+    let dir = dir.display();
+    let rest = match shelf {
+        Some(_) => format!(
+            " and --files-url.\n{dir} is no longer used; remove it once you have a backup of the new database."
+        ),
+        None => format!(
+            ".\nThe database in {dir} is no longer used, but files stay in {dir}/files: keep that \
+             folder, and the same --data-dir. Replicas must share it, or have --files-url."
+        ),
+    };
     say(format_args!(
-        "Copied and checked {rows} rows. From now on, give every command --database-url.\n\
-         {} is no longer used; remove it once you have a backup of the new database.",
-        dir.display()
+        "Copied and checked {rows} rows. From now on, give every command --database-url{rest}"
     ))
+}
+
+/// The files may have been at `to` all along, so it is there that they must all be in the end.
+async fn copy_files(store: &Store, from: &Shelf, to: &Shelf) -> Result<(), Failure> {
+    from.survey(store, async |place, part, bytes| Ok(to.mend(place, part, bytes).await?)).await?;
+    let survey = to.survey(store, async |_, _, _| Ok(())).await?;
+    survey.refuse_damage(store, "Nothing was moved.").await
 }
 
 /// Only those parts of a database URL that say where it is.

@@ -16,10 +16,11 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::builder::BoolishValueParser;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::config::secret_file::Contents;
-use crate::config::{self, AuditFlags, MailFlags, Storage};
+use crate::config::{self, AuditFlags, FilesFlags, MailFlags, Storage};
 use crate::public_url::PublicUrl;
 use crate::{Config, Failure};
 use logging::Logging;
@@ -77,6 +78,9 @@ enum Command {
         #[arg(long, env = "RIMFROST_BACKUP_RECIPIENT", value_name = "AGE_KEY")]
         #[arg(value_delimiter = ',', hide_env_values = true)]
         recipient: Vec<String>,
+        /// Leave out the items' files
+        #[arg(long, env = "RIMFROST_BACKUP_NO_FILES", value_parser = BoolishValueParser::new())]
+        no_files: bool,
         #[command(flatten)]
         storage: Storage,
     },
@@ -86,18 +90,21 @@ enum Command {
         /// Replace the database that is there, and keep it in a folder beside the new one
         #[arg(long)]
         force: bool,
+        /// Only put back the files that are missing or damaged; the server can keep running
+        #[arg(long, conflicts_with = "force")]
+        only_files: bool,
         /// The age key that opens an encrypted backup
         #[arg(long, value_name = "FILE")]
         identity: Option<PathBuf>,
         #[command(flatten)]
         storage: Storage,
     },
-    /// Test the database's integrity
+    /// Test the integrity of the database and the files
     Check {
         /// First work out anew the counts and the tags, which follow from the rest
         #[arg(long)]
         repair: bool,
-        /// Take damaged records as they now are, so that backups can go on
+        /// Take damaged records as they now are and give up damaged files, so that backups can go on
         #[arg(long, requires = "repair")]
         accept_damage: bool,
         #[command(flatten)]
@@ -116,6 +123,8 @@ enum Command {
         /// The folder of the SQLite database
         #[arg(long, env = "RIMFROST_DATA_DIR", value_name = "DIR", default_value = "data")]
         data_dir: PathBuf,
+        #[command(flatten)]
+        files: FilesFlags,
     },
     /// Stop using --secrets-key; stop the server first
     Unseal {
@@ -204,17 +213,21 @@ impl Command {
             Self::Mail { action, flags, .. } => action.run(&flags).await,
             Self::Users { action, instance } => instance.users(action.unwrap_or(Users::List)).await,
             Self::Unlock { email, instance } => instance.unlock(&email).await,
-            Self::Backup { file, recipient, storage } => {
-                backups::write(&storage, &file, &recipient).await
+            Self::Backup { file, recipient, no_files, storage } => {
+                backups::write(&storage, &file, &recipient, !no_files).await
             }
-            Self::Restore { file, force, identity, storage } => {
+            Self::Restore { file, only_files: true, identity, storage, .. } => {
+                backups::restore_files(&storage, &file, identity.as_deref()).await
+            }
+            Self::Restore { file, force, identity, storage, .. } => {
                 backups::restore(&storage, &file, identity.as_deref(), force).await
             }
             Self::Check { repair, accept_damage, storage } => {
                 data::check(&storage, repair, accept_damage).await
             }
-            Self::MoveTo { url, database_url_file, data_dir } => {
-                data::move_to(data_dir, &url.or(database_url_file).unwrap_or_default()).await
+            Self::MoveTo { url, database_url_file, data_dir, files } => {
+                data::move_to(data_dir, &url.or(database_url_file).unwrap_or_default(), &files)
+                    .await
             }
             Self::Unseal { secrets_key, key_is_lost, instance } => {
                 instance.unseal(secrets_key.filter(|_| !key_is_lost).as_deref()).await

@@ -78,6 +78,7 @@ impl Instance {
                     confirm()?;
                 }
                 rules.delete_by_email(&email).await?;
+                rules.erase_doomed_files_early().await?;
                 say("Deleted. Earlier backups still hold it.")
             }
         })
@@ -112,8 +113,8 @@ impl Instance {
             .with(async |store| {
                 store.require_current().await?;
                 let audit = self.audit.open(&self.storage.data_dir)?;
-                work(&Rules::new(store.clone(), Clock::system(), Policy::default(), audit).await?)
-                    .await
+                let stores = (store.clone(), self.storage.shelf()?);
+                work(&Rules::new(stores, Clock::system(), Policy::default(), audit).await?).await
             })
             .await
     }

@@ -1,6 +1,7 @@
 //! The flags of `serve`. Each has a `RIMFROST_*` variable, and a line in `docs/configuration.md`.
 
 mod audit;
+mod files;
 mod mail;
 pub(crate) mod secret_file;
 mod storage;
@@ -22,6 +23,7 @@ use crate::mail::Mailer;
 use crate::public_url::PublicUrl;
 use crate::rules::SecretsKey;
 pub(crate) use audit::AuditFlags;
+pub(crate) use files::FilesFlags;
 pub(crate) use mail::MailFlags;
 pub(crate) use storage::{Storage, connect};
 
@@ -74,6 +76,11 @@ pub struct Config {
     /// The most records that an account may hold
     #[arg(long, env = "RIMFROST_MAX_ACCOUNT_RECORDS", value_name = "COUNT", default_value_t = limits::ACCOUNT_RECORDS)]
     pub(crate) max_account_records: u64,
+
+    /// The largest file that an item may have; 0 allows no new ones
+    #[arg(long, env = "RIMFROST_MAX_FILE_BYTES", value_name = "BYTES", default_value_t = limits::FILE_BYTES)]
+    #[arg(value_parser = value_parser!(u64).range(..=limits::LARGEST_FILE_BYTES))]
+    pub(crate) max_file_bytes: u64,
 
     /// How long a connection may stay silent
     #[arg(long, env = "RIMFROST_TIMEOUT", value_name = "SECONDS", default_value = "30")]

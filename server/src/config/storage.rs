@@ -1,11 +1,13 @@
-//! Which database a command works on.
+//! Which database, and which files, a command works on.
 
 use std::path::PathBuf;
 
 use clap::Args;
 
+use super::FilesFlags;
 use super::secret_file::Contents;
 use crate::Failure;
+use crate::store::shelf::Shelf;
 use crate::store::{Store, folder};
 
 #[derive(Args)]
@@ -34,11 +36,18 @@ pub(crate) struct Storage {
     #[arg(long, env = "RIMFROST_DATABASE_URL_FILE", value_name = "FILE", global = true)]
     #[arg(value_parser = Contents, conflicts_with = "database_url", hide_env_values = true)]
     database_url_file: Option<String>,
+
+    #[command(flatten)]
+    files: FilesFlags,
 }
 
 impl Storage {
     pub fn sqlite(data_dir: PathBuf) -> Self {
-        Self { data_dir, database_url: None, database_url_file: None }
+        Self { data_dir, database_url: None, database_url_file: None, files: FilesFlags::default() }
+    }
+
+    pub fn shelf(&self) -> Result<Shelf, Failure> {
+        self.files.site(&self.data_dir).map(Shelf::new)
     }
 
     /// PostgreSQL's URL, if that is where the data is.

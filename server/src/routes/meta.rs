@@ -23,7 +23,7 @@ use crate::rules::{Refusal, Result};
 )]
 pub async fn server(State(site): App) -> Json<About> {
     let policy = &site.rules.policy;
-    let mut features = vec![feature::ALERTS, feature::SPACES];
+    let mut features = vec![feature::ALERTS, feature::SPACES, feature::FILES];
     features.extend(policy.mailer.is_some().then_some(feature::MAIL));
     features.extend(policy.confirm_recovery.then_some(feature::CONFIRMED_RECOVERY));
     features.extend(policy.link_signups.then_some(feature::LINK_SIGNUPS));

@@ -7,6 +7,7 @@ mod auth;
 mod board;
 mod body;
 mod credentials;
+mod files;
 mod gate;
 mod json;
 mod limiter;
@@ -51,6 +52,7 @@ pub struct Site {
     proxies: Proxies,
     limiter: Option<Limiter>,
     uploads: Uploads,
+    transfers: files::Transfers,
     streams: Ration<AccountKey>,
 }
 
@@ -94,6 +96,10 @@ fn ordinary() -> Routes {
         .routes(routes!(spaces::show_pass))
         .routes(routes!(spaces::ask))
         .routes(routes!(spaces::put_back))
+        .routes(routes!(files::list_files, files::sweep_files))
+        .routes(routes!(files::begin_file, files::file_seals, files::abandon_file))
+        .routes(routes!(files::put_chunk, files::get_chunk))
+        .routes(routes!(files::put_hashes, files::get_hashes))
         .routes(routes!(board::activities))
         .routes(routes!(board::tags))
         .routes(routes!(meta::server))
@@ -112,6 +118,7 @@ impl Site {
             proxies: Proxies::new(config.trusted_proxy.clone()),
             limiter: config.rate_limit.then(Limiter::new),
             uploads: Uploads::new(),
+            transfers: files::Transfers::new(),
             streams: Ration::new(sync::STREAMS_OF_AN_ACCOUNT),
         }
     }

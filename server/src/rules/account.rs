@@ -8,12 +8,15 @@ use super::signup::require_free_email;
 use super::{Result, Rules, Visitor, fields, quota, spaces};
 use crate::mail::Topic;
 use crate::store::Tx;
-use crate::store::tables::{Account, Session};
+use crate::store::tables::{Account, Holdings, Session};
 
 impl Rules {
     pub async fn account_info(&self, session: &Session) -> Result<AccountInfo> {
         let account = self.account_of(session).await?;
-        let spaces = self.store.read().await?.paid_for(account.key).await?;
+        let own = Holdings { bytes: quota::bytes_used(&session.tip), ..session.tip.holdings };
+        let load =
+            quota::Load::of(&self.policy, &mut self.store.read().await?, account.key).await?;
+        let used = load.with(own);
         Ok(AccountInfo {
             account_id: account.account_id,
             email: account.email,
@@ -24,9 +27,9 @@ impl Rules {
             totp: account.totp_secret.is_some(),
             backup_codes_left: self.store.read().await?.backup_codes_left(account.key).await?,
             usage: Usage {
-                bytes: quota::bytes_used(&session.tip) + spaces.bytes,
+                bytes: used.bytes,
                 max_bytes: self.policy.max_account_bytes,
-                records: session.tip.holdings.records + spaces.records,
+                records: used.records,
                 max_records: self.policy.max_account_records,
             },
         })

@@ -4,6 +4,7 @@ mod account;
 mod alerts;
 mod board;
 mod fields;
+mod files;
 mod handles;
 mod hasher;
 mod history;
@@ -43,8 +44,10 @@ use tokio::sync::{Mutex, Notify};
 use crate::Clock;
 use crate::mail::Mailer;
 use crate::store::Store;
+use crate::store::shelf::Shelf;
 use crate::store::tables::{Counter, LogKey};
 use alerts::Alerts;
+pub use files::{Reading, Writing};
 use hasher::Hasher;
 use live::Live;
 pub use pull::Page;
@@ -64,6 +67,7 @@ pub struct Rules {
     pub policy: Policy,
     pub live: Arc<Live>,
     store: Store,
+    shelf: Shelf,
     clock: Clock,
     secret: Hmac<Sha256>,
     hasher: Hasher,
@@ -77,6 +81,7 @@ pub struct Rules {
     stamps: Stamps,
     uses: Uses,
     sweep_wanted: Notify,
+    erasing_wanted: Notify,
     alerts: Alerts,
     audit: Option<Arc<rimfrost_audit::Log>>,
 }
@@ -89,6 +94,7 @@ pub struct Policy {
     pub require_password_classes: bool,
     pub max_account_bytes: u64,
     pub max_account_records: u64,
+    pub max_file_bytes: u64,
     pub secrets_key: Option<SecretsKey>,
     pub mailer: Option<Mailer>,
     pub confirm_recovery: bool,
@@ -102,6 +108,7 @@ impl Default for Policy {
             require_password_classes: false,
             max_account_bytes: limits::ACCOUNT_BYTES,
             max_account_records: limits::ACCOUNT_RECORDS,
+            max_file_bytes: limits::FILE_BYTES,
             secrets_key: None,
             mailer: None,
             confirm_recovery: false,
@@ -111,7 +118,7 @@ impl Default for Policy {
 
 impl Rules {
     pub async fn new(
-        store: Store,
+        (store, shelf): (Store, Shelf),
         clock: Clock,
         policy: Policy,
         audit: Option<rimfrost_audit::Log>,
@@ -121,6 +128,7 @@ impl Rules {
             policy,
             live: Arc::default(),
             store,
+            shelf,
             clock,
             secret: Hmac::new_from_slice(&secret).expect("HMAC takes a key of any length"),
             hasher: Hasher::new(),
@@ -133,6 +141,7 @@ impl Rules {
             stamps: Stamps::default(),
             uses: Uses::default(),
             sweep_wanted: Notify::new(),
+            erasing_wanted: Notify::new(),
             alerts: Alerts::default(),
             audit: audit.map(Arc::new),
         })
@@ -150,6 +159,7 @@ impl Rules {
         let (now, mut tx) = (self.clock.seconds(), self.store.write().await?);
         tx.drop_expired(now, now - history::KEPT_FOR).await?;
         self.drop_old_mail(&mut tx).await?;
+        files::doom_expired(&mut tx, now).await?;
         tx.commit().await?;
         self.store.resume_scrub().await;
         Ok(())

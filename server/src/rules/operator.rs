@@ -3,6 +3,7 @@
 use rimfrost_shared::text::normalize_email;
 use rimfrost_shared::wire::Code;
 
+use super::quota::Load;
 use super::{Refusal, Result, Rules, spaces};
 use crate::metrics::Gauge;
 use crate::store::Tx;
@@ -23,9 +24,7 @@ impl Rules {
     pub async fn accounts(&self) -> Result<Vec<(Account, Holdings)>> {
         let (mut db, mut accounts) = (self.store.snapshot().await?, Vec::new());
         for (account, own) in db.accounts().await? {
-            let paid = db.paid_for(account.key).await?;
-            let all =
-                Holdings { records: own.records + paid.records, bytes: own.bytes + paid.bytes };
+            let all = Load::of(&self.policy, &mut db, account.key).await?.with(own);
             accounts.push((account, all));
         }
         Ok(accounts)
@@ -85,6 +84,10 @@ impl Rules {
             gauges.push(("spaces", "Spaces that are not closed.", spaces));
             gauges.push(("space_records", "Records in all spaces.", held.records));
             gauges.push(("space_bytes", "Ciphertext in all spaces.", held.bytes));
+        }
+        if let Ok((files, bytes)) = async { self.store.read().await?.file_totals().await }.await {
+            gauges.push(("files", "Files, unfinished and released ones too.", files));
+            gauges.push(("file_bytes", "Their sizes.", bytes));
         }
         if let Ok((failed, at)) = async { self.store.read().await?.backup_state().await }.await {
             gauges.push(("backup_failed", "Whether the latest backup failed.", failed.into()));

@@ -3,6 +3,7 @@ use std::borrow::Cow;
 use rimfrost_shared::wire::{Code, Reason};
 
 use crate::store;
+use crate::store::shelf::ShelfError;
 
 pub type Result<T, E = Refusal> = std::result::Result<T, E>;
 
@@ -51,6 +52,19 @@ impl Refusal {
 
     pub fn retry_after(self, seconds: u64) -> Self {
         Self { retry_after: Some(seconds), ..self }
+    }
+}
+
+impl From<ShelfError> for Refusal {
+    fn from(error: ShelfError) -> Self {
+        let refusal = match error {
+            ShelfError::Full => store::Error::Full.into(),
+            ShelfError::Unavailable(_) => {
+                Self::new(Code::Unavailable, "The server cannot reach its files. Try again soon.")
+                    .retry_after(1)
+            }
+        };
+        Self { cause: Some(error.to_string()), ..refusal }
     }
 }
 

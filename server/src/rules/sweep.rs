@@ -36,6 +36,7 @@ impl Rules {
     /// Has the server take up the sweeps that are due.
     pub(super) fn sweep_soon(&self) {
         self.sweep_wanted.notify_one();
+        self.erasing_wanted.notify_one();
     }
 
     /// Sweeps a log: to the end for the operator, and for a visitor until the answer is due.

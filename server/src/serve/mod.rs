@@ -39,7 +39,7 @@ impl Server {
     /// Opens and migrates the database, then listens. It runs on the caller's tokio runtime.
     pub async fn start(config: Config, clock: Clock) -> Result<Self, Failure> {
         let (mailer, secrets_key) = (config.mailer()?, config.secrets_key()?);
-        let data_dir = &config.storage.data_dir;
+        let (data_dir, shelf) = (&config.storage.data_dir, config.storage.shelf()?);
         let claim = config.storage.url().is_none().then(|| folder::claim(data_dir)).transpose()?;
         if claim.is_some() {
             folder::create_database(data_dir)?;
@@ -53,11 +53,12 @@ impl Server {
             require_password_classes: config.require_password_classes,
             max_account_bytes: config.max_account_bytes,
             max_account_records: config.max_account_records,
+            max_file_bytes: config.max_file_bytes,
             secrets_key,
             mailer,
             confirm_recovery: config.confirm_recovery,
         };
-        let rules = Arc::new(Rules::new(store.clone(), clock, policy, audit).await?);
+        let rules = Arc::new(Rules::new((store.clone(), shelf), clock, policy, audit).await?);
         rules.seal_secrets().await?;
         rules.reshape_handles().await?;
 
@@ -78,6 +79,7 @@ impl Server {
         let (mut listeners, mut chores) = (JoinSet::new(), JoinSet::new());
         chores.spawn(rules.clone().keep_writing_uses());
         chores.spawn(rules.clone().keep_swept());
+        chores.spawn(rules.clone().keep_files_erased());
         chores.spawn(rules.clone().send_mail(format!("{}/", site.url)));
         chores.spawn(rules.clone().feed_alerts());
         chores.spawn(rules.clone().feed_stamps());

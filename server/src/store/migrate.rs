@@ -37,6 +37,7 @@ pub(super) const MIGRATIONS: &[Migration] = &[
     migration!("0002_logs_and_slots.sql", |tx| Box::pin(upgrades::logs_and_slots(tx))),
     migration!("0003_mail_and_handles.sql"),
     migration!("0004_spaces.sql"),
+    migration!("0005_files.sql"),
 ];
 
 impl Store {
@@ -97,7 +98,7 @@ impl Store {
         if let Some(dir) = backup_dir.filter(|_| (1..migrations.len()).contains(&found)) {
             super::folder::prepare(dir)?;
             let file = dir.join(format!("before-upgrade-from-{found}.backup"));
-            Box::pin(backup::write(self, &file)).await?;
+            Box::pin(backup::write(self, None, &file)).await?;
             tracing::info!(file = ?file, "backed up before upgrading the database");
         }
 

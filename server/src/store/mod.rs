@@ -11,6 +11,7 @@ pub mod folder;
 mod migrate;
 mod postgres;
 mod row;
+pub mod shelf;
 mod sql;
 mod sqlite;
 pub mod tables;

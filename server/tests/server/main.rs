@@ -13,6 +13,7 @@ mod browsers;
 mod damage;
 mod database_link;
 mod failures;
+mod files;
 mod fixtures;
 mod handles;
 mod keys;

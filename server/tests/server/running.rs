@@ -116,7 +116,7 @@ async fn data_files_are_private_and_have_one_server() {
     let mode = |path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
     assert_eq!(mode(storage.data_dir()), 0o700);
     let files = fs::read_dir(storage.data_dir()).unwrap().map(|file| mode(file.unwrap().path()));
-    assert_eq!(files.collect::<Vec<_>>(), [0o600; 4]);
+    assert_eq!(files.collect::<Vec<_>>(), [0o600; 5]);
 
     let second = storage.command(&["serve", "--listen=127.0.0.1:0"]).await.unwrap_err();
     assert!(second.contains("a server is running"), "{second}");

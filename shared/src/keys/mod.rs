@@ -17,6 +17,7 @@ macro_rules! secret {
 
 mod data_key;
 mod envelope;
+mod file;
 mod head;
 mod keyring;
 mod record_keys;
@@ -29,6 +30,7 @@ mod vectors;
 
 pub use data_key::{DataKey, KeyId};
 pub use envelope::{Password, PasswordWrap};
+pub use file::{FileCipher, PlainChunk};
 pub use head::{Digest, Vouched};
 pub use keyring::Keyring;
 pub use record_keys::RecordKeys;

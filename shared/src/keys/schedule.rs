@@ -5,7 +5,7 @@ use hkdf::Hkdf;
 use sha2::Sha256;
 
 use super::DoesNotOpen;
-use crate::{AccountId, Nonce, limits};
+use crate::{AccountId, Nonce, Tag, limits};
 
 #[derive(Clone, Copy)]
 pub(super) struct Label(&'static str);
@@ -25,6 +25,7 @@ pub(super) const COMMITMENT: Label = Label("rimfrost/1/space/commitment");
 pub(super) const SEALED_KEY: Label = Label("rimfrost/1/space/key");
 pub(super) const EARLIER_KEY: Label = Label("rimfrost/1/space/earlier");
 pub(super) const SPACE_RECORD: Label = Label("rimfrost/1/space/record");
+pub(super) const FILE_CHUNK: Label = Label("rimfrost/1/file/chunk");
 // What these make never leaves the device.
 pub(super) const LOCAL: Label = Label("rimfrost/1/local");
 pub(super) const LOCAL_KEY: Label = Label("rimfrost/1/local/key");
@@ -36,7 +37,7 @@ impl Label {
         self.bind_to(&account.0, fields)
     }
 
-    /// The same for any log: an account's or a space.
+    /// The same for any log, or a file.
     pub(super) fn bind_to(self, log: &[u8; 16], fields: &[&[u8]]) -> Vec<u8> {
         let mut aad = Vec::with_capacity(64);
         aad.extend_from_slice(self.0.as_bytes());
@@ -83,6 +84,23 @@ impl Key {
             Ok(()) => Ok(sealed),
             Err(_) => Err(DoesNotOpen),
         }
+    }
+
+    /// Encrypts `text` where it lies. A nonce must never go out with two texts.
+    pub(super) fn seal_in_place(&self, aad: &[u8], nonce: &Nonce, text: &mut [u8]) -> Tag {
+        let tag = self.cipher().encrypt_inout_detached((&nonce.0).into(), aad, text.into());
+        Tag(tag.expect("the text is within the cipher's 256 GiB").into())
+    }
+
+    pub(super) fn open_in_place(
+        &self,
+        aad: &[u8],
+        (nonce, tag): (&Nonce, &Tag),
+        text: &mut [u8],
+    ) -> Result<(), DoesNotOpen> {
+        self.cipher()
+            .decrypt_inout_detached((&nonce.0).into(), aad, text.into(), (&tag.0).into())
+            .or(Err(DoesNotOpen))
     }
 
     /// Takes a key out of opened text.

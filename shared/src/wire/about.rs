@@ -23,10 +23,12 @@ pub mod feature {
     pub const SPACES: &str = "spaces";
     /// Where sign-ups need an invitation, a link to a space counts as one.
     pub const LINK_SIGNUPS: &str = "link_signups";
+    /// Files on items.
+    pub const FILES: &str = "files";
 
     /// Every feature that this release knows. A server that lists another is newer.
     pub const KNOWN: &[&str] =
-        &[SYNC, BOARD, TOTP, ALERTS, MAIL, CONFIRMED_RECOVERY, SPACES, LINK_SIGNUPS];
+        &[SYNC, BOARD, TOTP, ALERTS, MAIL, CONFIRMED_RECOVERY, SPACES, LINK_SIGNUPS, FILES];
 }
 
 wire! {

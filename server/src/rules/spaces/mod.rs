@@ -52,7 +52,7 @@ impl Rules {
 }
 
 /// The same for a space that is not there and for one that is not the caller's.
-fn no_such_space() -> Refusal {
+pub(super) fn no_such_space() -> Refusal {
     Refusal::new(Code::NotFound, "This account has no such space on this server.")
 }
 

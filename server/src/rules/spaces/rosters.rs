@@ -32,7 +32,7 @@ impl Rosters {
 
 impl Rules {
     /// The roster that `space` was read with.
-    pub(super) async fn roster(&self, space: &Space) -> Result<Arc<Roster>> {
+    pub(in crate::rules) async fn roster(&self, space: &Space) -> Result<Arc<Roster>> {
         let mut known = lock(&self.rosters.0).get(&space.id).cloned();
         if let Some(roster) = known.take_if(|roster| roster.newest() == space.newest_entry) {
             return Ok(roster);

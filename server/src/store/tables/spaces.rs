@@ -66,15 +66,6 @@ impl Db {
         sql!(query, log).optional(self, Row::take).await
     }
 
-    /// All that the spaces hold which count against an account's quota.
-    pub async fn paid_for(&mut self, payer: AccountKey) -> Result<Holdings> {
-        let query = "
-            SELECT CAST(coalesce(sum(record_count), 0) AS BIGINT),
-                   CAST(coalesce(sum(byte_count), 0) AS BIGINT)
-            FROM spaces JOIN heads USING (log) WHERE payer = $1";
-        sql!(query, payer).one(self, Holdings::read).await
-    }
-
     /// How many spaces are open, and what they hold.
     pub async fn space_totals(&mut self) -> Result<(u64, Holdings)> {
         let query = "

@@ -24,6 +24,7 @@ impl Tx {
     /// Ends a log. A sweep deletes its rows.
     pub async fn drop_log(&mut self, log: LogKey) -> Result<()> {
         sql!("DELETE FROM heads WHERE log = $1", log).run(self).await?;
+        self.doom_files_of(log).await?;
         self.demand_sweep(log).await
     }
 

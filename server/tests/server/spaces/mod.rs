@@ -2,6 +2,7 @@
 
 mod access;
 mod cost;
+mod files;
 mod invitations;
 mod news;
 mod restores;

@@ -23,6 +23,7 @@ pub struct Reply {
     pub status: u16,
     pub headers: HeaderMap,
     pub text: String,
+    pub bytes: Bytes,
 }
 
 pub struct Events {
@@ -71,8 +72,9 @@ impl Client {
         body: impl Into<Bytes>,
     ) -> Attempt<Reply> {
         let (head, body) = self.open(method, path, body.into()).await?.into_parts();
-        let text = String::from_utf8_lossy(&body.collect().await?.to_bytes()).into_owned();
-        Ok(Reply { status: head.status.as_u16(), headers: head.headers, text })
+        let bytes = body.collect().await?.to_bytes();
+        let text = String::from_utf8_lossy(&bytes).into_owned();
+        Ok(Reply { status: head.status.as_u16(), headers: head.headers, text, bytes })
     }
 
     pub async fn events(&self) -> Events {

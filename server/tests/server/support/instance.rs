@@ -138,7 +138,8 @@ impl Instance {
     }
 
     pub async fn with_clock(storage: Storage, clock: Clock, flags: &[&str]) -> Self {
-        let ours = ["--listen=127.0.0.1:0", "--signups=open", "--rate-limit=off", &storage.flag()];
+        let (flag, folder) = (storage.flag(), format!("--data-dir={}", storage.path("data")));
+        let ours = ["--listen=127.0.0.1:0", "--signups=open", "--rate-limit=off", &folder, &flag];
         let config = Config::from_flags([&ours, flags].concat()).unwrap();
         let server = Server::start(config, clock.clone()).await.unwrap();
         Self { client: Client::new(&server.url()), server, storage, clock }

@@ -1,4 +1,5 @@
 mod client;
+mod file;
 mod instance;
 mod postgres;
 mod process;
@@ -10,6 +11,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub use client::{Client, Reply};
+pub use file::{File, objects_in};
 pub use instance::{Backend, Instance, Storage};
 pub use postgres::Cluster;
 pub use process::{Process, rimfrost_server};

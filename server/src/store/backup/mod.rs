@@ -1,29 +1,40 @@
 //! A backup is a SQLite database, then `RIMFROST-BACKUP-`, four bytes each for the versions of
 //! this format and of the schema, and the SHA-256 of all that. SQLite ignores what follows its
 //! last page, so its tools can read the file.
+//!
+//! One with files is of format 2. They follow the database, and then eight bytes give its length.
+
+mod files;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
 use super::migrate::{MIGRATIONS, refuse_newer};
+use super::shelf::Shelf;
+use super::shelf::survey::Survey;
 use super::sql::sql;
 use super::tables::Faults;
 use super::{Backend, Store, copy, folder};
 use crate::Failure;
 
 const MAGIC: &[u8; 16] = b"RIMFROST-BACKUP-";
-const FORMAT: u32 = 1;
+const DATABASE_ALONE: u32 = 1;
+const WITH_FILES: u32 = 2;
 const HASH_BYTES: usize = 32;
 const TRAILER_BYTES: usize = MAGIC.len() + 8 + HASH_BYTES;
 pub const DRAFT: &str = "rimfrost-draft-";
 const ABANDONED_AFTER: Duration = Duration::from_hours(12);
 
 /// Writes one snapshot to `file`, which is replaced only by a complete and checked backup.
-pub async fn write(store: &Store, file: &Path) -> Result<(), Failure> {
+///
+/// It holds the files of `shelf`. One that is damaged must not cost the rest, so it is only reported.
+pub async fn write(store: &Store, shelf: Option<&Shelf>, file: &Path) -> Result<Survey, Failure> {
     let cannot = |error| Failure::io("cannot write the backup", file, &error);
     require_replaceable(file)?;
     let version = store.read().await?.version().await?;
@@ -39,7 +50,13 @@ pub async fn write(store: &Store, file: &Path) -> Result<(), Failure> {
         draft.open(async |target| copy::copy(store, target).await).await?;
     }
     draft.open(require_sound).await?;
-    append_trailer(&draft.0, version as u32).and_then(|()| draft.rename_to(file)).map_err(cannot)
+    let database_bytes = fs::metadata(&draft.0).map_err(cannot)?.len();
+    let survey = match shelf {
+        Some(shelf) => files::append(store, shelf, &draft.0).await?,
+        None => Survey::default(),
+    };
+    append_trailer(&draft.0, database_bytes, version as u32).map_err(cannot)?;
+    draft.rename_to(file).map_err(cannot).and(Ok(survey))
 }
 
 /// A mistyped name must not cost a file that is no backup.
@@ -54,8 +71,13 @@ pub fn require_replaceable(file: &Path) -> Result<(), Failure> {
 }
 
 /// Makes a backup the folder's database, with no sessions. Returns where the old one was put.
-pub async fn restore(file: &Path, dir: &Path, force: bool) -> Result<Option<PathBuf>, Failure> {
-    let length = verify(file)?;
+pub async fn restore(
+    file: &Path,
+    (dir, shelf): (&Path, &Shelf),
+    force: bool,
+    now: i64,
+) -> Result<Option<PathBuf>, Failure> {
+    let section = verify(file)?;
     let _claim = folder::claim(dir)?;
     let database = folder::database(dir);
     let occupied = folder::DATABASE_FILES.iter().any(|name| dir.join(name).exists());
@@ -68,7 +90,7 @@ pub async fn restore(file: &Path, dir: &Path, force: bool) -> Result<Option<Path
 
     let cannot = |error| folder::unwritable(dir, &error);
     let draft = Draft::beside(&database).map_err(cannot)?;
-    draft.fill(file, length).map_err(cannot)?;
+    draft.fill(file, section.start).map_err(cannot)?;
     let ready = async |store: &Store| {
         let advice = "Use another backup.";
         store.faults().await?.refuse_damage(advice)?;
@@ -79,7 +101,9 @@ pub async fn restore(file: &Path, dir: &Path, force: bool) -> Result<Option<Path
         let mut tx = store.write().await?;
         // An invitation that was used since the backup must not work a second time.
         tx.script("DELETE FROM sessions; DELETE FROM invites").await?;
-        Ok(tx.commit().await?)
+        tx.commit().await?;
+        files::restore(file, section, store, shelf).await?;
+        shelf.adopt_strays(store, now).await
     };
     draft.open(ready).await?;
     folder::give_to_owner(dir, &draft.0);
@@ -90,6 +114,11 @@ pub async fn restore(file: &Path, dir: &Path, force: bool) -> Result<Option<Path
     let kept = occupied.then(|| set_aside(dir)).transpose().map_err(cannot)?;
     draft.rename_to(&database).map_err(cannot)?;
     Ok(kept)
+}
+
+/// Puts back from a backup what is missing or damaged of the files that `store` has.
+pub async fn restore_files(file: &Path, store: &Store, shelf: &Shelf) -> Result<(), Failure> {
+    files::restore(file, verify(file)?, store, shelf).await
 }
 
 async fn require_sound(store: &Store) -> Result<(), Failure> {
@@ -129,14 +158,18 @@ fn set_aside(dir: &Path) -> io::Result<PathBuf> {
     Ok(kept)
 }
 
-fn append_trailer(path: &Path, schema: u32) -> io::Result<()> {
+fn append_trailer(path: &Path, database_bytes: u64, schema: u32) -> io::Result<()> {
     let mut file = File::options().append(true).open(path)?;
-    file.write_all(&[&MAGIC[..], &FORMAT.to_be_bytes(), &schema.to_be_bytes()].concat())?;
+    let format = if file.metadata()?.len() == database_bytes { DATABASE_ALONE } else { WITH_FILES };
+    if format == WITH_FILES {
+        file.write_all(&database_bytes.to_be_bytes())?;
+    }
+    file.write_all(&[&MAGIC[..], &format.to_be_bytes(), &schema.to_be_bytes()].concat())?;
     file.write_all(&hash(File::open(path)?)?)
 }
 
 struct Trailer {
-    database_bytes: u64,
+    start: u64,
     format: u32,
     schema: u32,
     hash: [u8; HASH_BYTES],
@@ -155,11 +188,11 @@ fn read_trailer(path: &Path) -> io::Result<Trailer> {
         return Err(io::ErrorKind::InvalidData.into());
     }
     let [format, schema] = [format, schema].map(u32::from_be_bytes);
-    Ok(Trailer { database_bytes: start, format, schema, hash })
+    Ok(Trailer { start, format, schema, hash })
 }
 
-/// Checks a backup's trailer, and gives the length of the database in it.
-fn verify(path: &Path) -> Result<u64, Failure> {
+/// Checks a backup's trailer, and tells where its files lie. The database ends where they start.
+fn verify(path: &Path) -> Result<Range<u64>, Failure> {
     let refuse = |why| Failure::new(format!("{} {why}", path.display()));
     let cannot = |error: io::Error| match error.kind() {
         io::ErrorKind::InvalidData => {
@@ -168,15 +201,26 @@ fn verify(path: &Path) -> Result<u64, Failure> {
         _ => Failure::io("cannot read the backup", path, &error),
     };
     let trailer = read_trailer(path).map_err(cannot)?;
-    if trailer.format > FORMAT {
+    if trailer.format > WITH_FILES {
         return Err(refuse("is from a newer version of Rimfrost; restore it with that version"));
     }
-    let hashed = trailer.database_bytes + (TRAILER_BYTES - HASH_BYTES) as u64;
+    let hashed = trailer.start + (TRAILER_BYTES - HASH_BYTES) as u64;
     if File::open(path).and_then(|file| hash(file.take(hashed))).map_err(cannot)? != trailer.hash {
         return Err(refuse("is damaged: its checksum does not match; use another backup"));
     }
     refuse_newer(trailer.schema as usize, MIGRATIONS)?;
-    Ok(trailer.database_bytes)
+    files_section(path, &trailer).map_err(cannot)
+}
+
+fn files_section(path: &Path, trailer: &Trailer) -> io::Result<Range<u64>> {
+    if trailer.format != WITH_FILES {
+        return Ok(trailer.start..trailer.start);
+    }
+    let mut length = [0; 8];
+    let end = trailer.start.checked_sub(length.len() as u64).ok_or(io::ErrorKind::InvalidData)?;
+    File::open(path)?.read_exact_at(&mut length, end)?;
+    let start = u64::from_be_bytes(length);
+    if start <= end { Ok(start..end) } else { Err(io::ErrorKind::InvalidData.into()) }
 }
 
 fn hash(mut reader: impl Read) -> io::Result<[u8; HASH_BYTES]> {
