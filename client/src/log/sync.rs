@@ -51,12 +51,12 @@ impl Log {
                 let since = replica.as_floor().or(local.floor(self.id)).map(|floor| floor.seq);
                 (Position::of(&local, self.id), since, replica.is_complete())
             };
-            let mut pulled = if complete {
+            let pulled = if complete {
                 self.fetch(since, from.entries).await?
             } else {
                 self.fetch_all(&from, since).await?
             };
-            let requests = pulled.roster.as_mut().map(|news| std::mem::take(&mut news.requests));
+            let requests = pulled.roster.as_ref().map(|news| news.requests.clone());
             if self.accept(&from, pulled).await? == Written::Done {
                 self.account.reporter().verified(self.id);
                 return Ok(requests.unwrap_or_default());

@@ -120,6 +120,9 @@ impl Space {
         let mut has_room = true;
         loop {
             let local = self.local().await;
+            if local.membership(self.id).is_some_and(|it| it.leaving) {
+                return Err(Fault::NotMember.into());
+            }
             if local.shared(self.id).is_some() && !local.is_current(self.log.id) {
                 drop(local);
                 self.pull().await?;

@@ -140,10 +140,8 @@ impl Space {
         };
         let role = local.role(self.id).ok_or(Fault::NotMember)?;
         let keys = local.member_keys(self.id).ok_or(AlarmKind::NoMemberKey)?;
-        let has_asked = |is_it: &dyn Fn(&Wish) -> bool| {
-            let mut asked = requests.iter().filter_map(|it| shared.roster.check(it, 0).ok());
-            asked.any(|asked| asked.account == keys.account() && is_it(&asked.wish))
-        };
+        let has_asked =
+            |is_it: &dyn Fn(&Wish) -> bool| local.has_asked(&shared.roster, requests, is_it);
         let has_edits = replica.waiting() > 0;
 
         if has_edits && (role == Role::Reader || membership.leaving) {

@@ -2,7 +2,8 @@
 //! when it ends.
 
 use rimfrost_shared::keys::MemberKeys;
-use rimfrost_shared::space::{Role, Roster};
+use rimfrost_shared::space::{Role, Roster, Wish};
+use rimfrost_shared::wire::Request;
 use rimfrost_shared::{RecordId, SpaceId};
 
 use super::membership::Membership;
@@ -31,11 +32,26 @@ impl Local {
         member.is_some_and(|(_, from)| *from != self.key().id())
     }
 
+    /// Whether one of `requests` is this account's own, still holds, and `is_it`.
+    pub fn has_asked(
+        &self,
+        roster: &Roster,
+        requests: &[Request],
+        is_it: impl Fn(&Wish) -> bool,
+    ) -> bool {
+        let is_mine = |it: &&Request| it.claim().is_ok_and(|it| it.account == self.key().account());
+        requests
+            .iter()
+            .filter(is_mine)
+            .any(|it| roster.check(it, 0).is_ok_and(|it| is_it(&it.wish)))
+    }
+
     /// What signs a commit of records, unless something must come first.
     pub fn signer(&self, space: SpaceId) -> Option<(&Roster, &MemberKeys)> {
         let shared = self.shared(space).filter(|shared| shared.removing.is_empty())?;
         let may_write = self.role(space)? >= Role::Writer
             && self.is_current(LogId::Own)
+            && self.membership(space).is_none_or(|it| !it.leaving)
             && !self.has_old_keys(space)
             && !self.replica(LogId::Space(space)).needs_epoch();
         Some((&shared.roster, self.member_keys(space)?)).filter(|_| may_write)
@@ -53,6 +69,11 @@ impl Local {
         check_named(&roster, &membership)?;
         if let Some(step) = self.plan_outside(&roster, &membership)? {
             return Ok(step);
+        }
+        // A leaver is served no records. Their signature shows it, whichever device made it.
+        if self.has_asked(&roster, &news.requests, |wish| *wish == Wish::Leave) {
+            let leaving = Membership { leaving: true, ..membership };
+            return Ok(self.plan_membership(space, Some(&leaving))?.into());
         }
         let keyring = replica.keyring_for(&roster, news.sealed_key.as_ref(), self.data_keys())?;
         let verified = replica.verify_shared(&roster, &keyring, self.floor(log), pulled)?;
