@@ -21,5 +21,6 @@ mod outages;
 mod restores;
 mod rotation;
 mod simulation;
+mod spaces;
 mod support;
 mod unsent;

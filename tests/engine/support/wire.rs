@@ -25,8 +25,8 @@ type Rewrite = Arc<dyn Fn(&mut Value) + Send + Sync>;
 struct State {
     unplugged: bool,
     /// The route, the posts to let through first, and what then happens.
-    fault: Option<(&'static str, usize, Fault)>,
-    rewrite: Option<(&'static str, Rewrite)>,
+    fault: Option<(String, usize, Fault)>,
+    rewrite: Option<(String, Rewrite)>,
     sent: Vec<Request>,
 }
 
@@ -45,17 +45,17 @@ impl Wire {
         (state.unplugged, state.fault, state.rewrite) = (false, None, None);
     }
 
-    pub fn fail_next(&self, route: &'static str, fault: Fault) {
+    pub fn fail_next(&self, route: &str, fault: Fault) {
         self.fail_after(0, route, fault);
     }
 
-    pub fn fail_after(&self, posts: usize, route: &'static str, fault: Fault) {
-        self.state().fault = Some((route, posts, fault));
+    pub fn fail_after(&self, posts: usize, route: &str, fault: Fault) {
+        self.state().fault = Some((route.to_owned(), posts, fault));
     }
 
     /// Alters the answers from one route, as a lying server would.
-    pub fn rewrite(&self, route: &'static str, lie: impl Fn(&mut Value) + Send + Sync + 'static) {
-        self.state().rewrite = Some((route, Arc::new(lie)));
+    pub fn rewrite(&self, route: &str, lie: impl Fn(&mut Value) + Send + Sync + 'static) {
+        self.state().rewrite = Some((route.to_owned(), Arc::new(lie)));
     }
 
     pub fn sent(&self) -> Vec<Request> {
@@ -66,6 +66,19 @@ impl Wire {
     pub fn posted(&self, route: &str) -> Vec<Value> {
         let bodies = self.sent().into_iter().filter(|request| request.path == route);
         bodies.filter_map(|request| serde_json::from_slice(&request.body?).ok()).collect()
+    }
+
+    /// A request of the test's own, in the device's session and past every fault.
+    pub async fn call(&self, path: &str, body: Option<Value>) -> (u16, Value) {
+        let is_bearer = |(name, _): &(&str, String)| name.eq_ignore_ascii_case("authorization");
+        let last = self.sent().into_iter().rfind(|it| it.headers.iter().any(is_bearer)).unwrap();
+        let mut headers: Vec<_> = last.headers.into_iter().filter(is_bearer).collect();
+        headers.push(("content-type", "application/json".to_owned()));
+        let method = if body.is_some() { "POST" } else { "GET" };
+        let body = body.map(|body| body.to_string().into_bytes());
+        let request = Request { method, path: path.to_owned(), headers, body };
+        let Response { status, body, .. } = self.server.send(request).await.unwrap();
+        (status, serde_json::from_slice(&body.try_concat().await.unwrap()).unwrap_or_default())
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -79,7 +92,7 @@ impl Wire {
         }
         state.sent.push(request.clone());
         let route = request.path.split('?').next().unwrap();
-        let is_due = |(faulty, posts, _): &mut (&str, usize, Fault)| {
+        let is_due = |(faulty, posts, _): &mut (String, usize, Fault)| {
             request.method == "POST"
                 && *faulty == route
                 && posts.checked_sub(1).map(|left| *posts = left).is_none()
