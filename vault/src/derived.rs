@@ -100,6 +100,20 @@ pub fn password<'a>(
     Recipe::of(site)?.password_among(items)
 }
 
+/// The site as a login that stores its password, for a space, where no seed may go. Its recipes,
+/// earlier ones too, stay behind.
+pub fn to_stored<'a>(
+    site: &Item,
+    items: impl IntoIterator<Item = &'a Item>,
+) -> Result<Item, DeriveError> {
+    let mut login = site.clone();
+    login.retain(|field, _| !matches!(field.as_str(), "recipe" | "history" | "conflicts"));
+    login.extend(item::new(Kind::Login));
+    item::set_text(&mut login, "title", item::name(site));
+    item::set_text(&mut login, "password", &password(site, items)?);
+    Ok(login)
+}
+
 /// Sets the recipe, and keeps the one that it replaces in the history.
 pub fn set_recipe(site: &mut Item, recipe: &Recipe, now: i64) -> Result<(), DeriveError> {
     recipe.check()?;

@@ -9,9 +9,10 @@ use crate::failure::{Exit, Failure};
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let advice = match &error {
-            Error::ServerMisbehaved(alarm)
-                if !matches!(alarm.kind, AlarmKind::Malformed | AlarmKind::ChangeDropped) =>
-            {
+            Error::ServerMisbehaved(alarm) if alarm.kind == AlarmKind::RosterForked => {
+                "\n`rimfrost space copy` does that, and `rimfrost space forget` drops the old one."
+            }
+            Error::ServerMisbehaved(alarm) if is_repairable(alarm.kind) => {
                 "\n`rimfrost sync --repair` repairs, and --offline reads a kept copy meanwhile."
             }
             Error::OtherKey => {
@@ -20,6 +21,7 @@ impl From<Error> for Failure {
             Error::Refused { code: Code::AccountFull, .. } => {
                 "\n`rimfrost list --unsent` shows what waits, and `rimfrost discard` gives it up."
             }
+            Error::ReadOnly => " `rimfrost space copy` does that.",
             Error::UpdateNeeded => " --offline reads a kept copy meanwhile.",
             Error::Locked => " Another command did that: run this one again.",
             Error::Unsettled => " `rimfrost sync` will say which of them stands.",
@@ -33,6 +35,11 @@ impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
         Exit::Storage.because(error)
     }
+}
+
+pub fn is_repairable(kind: AlarmKind) -> bool {
+    use AlarmKind::*;
+    !matches!(kind, Malformed | ChangeDropped | RosterForked | NoMemberKey)
 }
 
 fn exit(error: &Error) -> Exit {
@@ -51,6 +58,7 @@ fn exit(error: &Error) -> Exit {
         Error::Offline(_) | Error::Unsettled => Exit::Unreachable,
         Error::ServerMisbehaved(_) | Error::RotationNeeded | Error::OtherKey => Exit::Unverified,
         Error::Storage(_) => Exit::Storage,
+        Error::AwaitingAdmin => Exit::Incomplete,
         _ => Exit::Failed,
     }
 }

@@ -4,14 +4,14 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use rimfrost_client::wire::Code;
-use rimfrost_client::{Error, Notice};
+use rimfrost_client::{Error, Log, Notice};
 use rimfrost_shared::text::normalize_email;
 
-use super::Unlocked;
+use super::{Unlocked, spaces};
 use crate::audit;
 use crate::choose::Chooser;
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::failure::{Exit, Failure, Result};
 use crate::machine::{Login, Settings, memory};
 use crate::terminal::{self, Progress, count};
 
@@ -36,9 +36,40 @@ impl Unlocked {
         outcome
     }
 
+    /// Syncs the own log.
     pub async fn sync(&self) -> Result<(), Error> {
+        self.sync_log(&self.account.own_log()).await
+    }
+
+    pub async fn sync_log(&self, log: &Log) -> Result<(), Error> {
         self.server.as_ref().map_err(Error::clone)?;
-        self.exchange(self.account.sync()).await
+        self.exchange(log.sync()).await
+    }
+
+    /// Makes the own log as fresh as it can be, and fails unless it is whole.
+    pub async fn refresh(&self, context: &Context) -> Result<()> {
+        if let Err(error) = self.sync_what_fits().await {
+            self.do_without_server(context, error)?;
+        }
+        if !self.account.status().await.complete {
+            return Err(Exit::Unreachable.because(
+                "the copy on this machine is incomplete: `rimfrost sync` fetches the rest",
+            ));
+        }
+        Ok(())
+    }
+
+    /// A failed verification is never passed over: the person has to ask for `--offline`.
+    pub(super) fn do_without_server(&self, context: &Context, error: Error) -> Result<()> {
+        let is_outage =
+            matches!(error, Error::Offline(_) | Error::Throttled { .. } | Error::Storage(_));
+        if !(is_outage && self.device.keeps_copy) {
+            return Err(error.into());
+        }
+        if !context.options.offline {
+            terminal::warn(format!("using the kept copy. {error}"));
+        }
+        Ok(())
     }
 
     /// A sync for work that needs only a good pull. Edits that the server has no room for go on waiting.
@@ -51,10 +82,10 @@ impl Unlocked {
     }
 
     /// Shows the progress of a sync or repair, and afterwards what came to light.
-    pub async fn exchange(
+    pub async fn exchange<T>(
         &self,
-        work: impl Future<Output = Result<(), Error>>,
-    ) -> Result<(), Error> {
+        work: impl Future<Output = Result<T, Error>>,
+    ) -> Result<T, Error> {
         let outcome = tokio::select! {
             outcome = work => outcome,
             never = self.show_progress() => match never {},
@@ -75,12 +106,19 @@ impl Unlocked {
     }
 
     pub async fn announce_conflicts(&self) {
-        let conflicts = self.account.status().await.conflicts.len();
-        if conflicts > 0 {
-            terminal::warn(format!(
-                "two devices set different values in {}: `rimfrost list --conflicts` shows which",
-                count(conflicts, "item")
-            ));
+        let announce = |conflicts: usize, place: &str, flag: &str| {
+            if conflicts > 0 {
+                terminal::warn(format!(
+                    "two devices set different values in {}{place}: \
+                     `rimfrost list --conflicts{flag}` shows which",
+                    count(conflicts, "item")
+                ));
+            }
+        };
+        announce(self.account.status().await.conflicts.len(), "", "");
+        for space in self.account.spaces().await {
+            let place = format!(" of {}", spaces::quoted(&space));
+            announce(space.status.conflicts.len(), &place, " --all");
         }
     }
 

@@ -1,34 +1,27 @@
-//! The items of an account that is as fresh as it can be.
+//! The items of one log, as fresh as they can be: the own log's, or with `--space` a space's.
 
 use std::collections::HashSet;
 
-use rimfrost_client::{Account, Error, RecordId};
-use rimfrost_vault::{Item, item};
+use rimfrost_client::{Error, Log, RecordId, Role, SpaceInfo};
+use rimfrost_vault::Item;
+use tokio::sync::OnceCell;
 
-use super::Unlocked;
 use super::session::is_full;
+use super::{Change, Unlocked, spaces};
 use crate::choose::Chooser;
 use crate::context::Context;
 use crate::failure::{Exit, Failure, Result};
-use crate::items::{self, Entry, Match, fields};
+use crate::items::{self, Entry, Match};
 use crate::terminal::{self, count};
 
 pub struct Vault<'a> {
+    context: &'a Context,
     unlocked: &'a Unlocked,
+    /// The one that `--space` names.
+    space: Option<SpaceInfo>,
     entries: Vec<Entry>,
-}
-
-pub enum Change {
-    Add(Vec<Item>),
-    /// `settled` names the fields that the person set, which ends any conflict in them.
-    Update {
-        seen: Entry,
-        item: Item,
-        settled: Vec<String>,
-    },
-    Trash(Entry),
-    Restore(Entry),
-    Delete(Entry),
+    /// Synced only for a command that needs them, so that no space can hold up the own log.
+    spaces: OnceCell<Vec<SpaceInfo>>,
 }
 
 impl Vault<'_> {
@@ -39,19 +32,14 @@ impl Vault<'_> {
     ) -> Result<T> {
         let unlocked = Unlocked::new(context, None).await?.0;
         let fresh_work = async |unlocked: &Unlocked| {
-            match unlocked.sync_what_fits().await {
-                Ok(()) => {}
-                Err(error) if !can_do_without_server(unlocked, &error) => return Err(error.into()),
-                Err(_) if context.options.offline => {}
-                Err(error) => terminal::warn(format!("using the kept copy. {error}")),
+            unlocked.refresh(context).await?;
+            let (entries, spaces) = Default::default();
+            let mut vault = Vault { context, unlocked, space: None, entries, spaces };
+            if let Some(name) = &context.options.space {
+                vault.space = Some(vault.whole_space(name).await?.clone());
             }
-            if !unlocked.account.status().await.complete {
-                return Err(Exit::Unreachable.because(
-                    "the copy on this machine is incomplete: `rimfrost sync` fetches the rest",
-                ));
-            }
-            let entries = unlocked.account.list(None).await.into_iter().map(Entry::from).collect();
-            work(&Vault { unlocked, entries }).await
+            vault.entries = vault.entries_of(vault.space.as_ref()).await?;
+            work(&vault).await
         };
         unlocked.run(context, fresh_work).await
     }
@@ -69,18 +57,97 @@ impl Vault<'_> {
         self.entries().filter(|entry| !entry.is_trashed())
     }
 
-    /// Finds an item outside the trash. A miss is logged as a failed `event`.
-    pub fn find(&self, event: &str, name: &str, how: Match) -> Result<Entry> {
-        self.log_failure(event, name, items::find(self.live(), name, how).cloned())
+    pub async fn spaces(&self) -> Result<&[SpaceInfo]> {
+        Ok(self.spaces.get_or_try_init(|| self.unlocked.fresh_spaces(self.context)).await?)
     }
 
-    /// The items with an edit that the server does not have.
-    pub async fn unsent(&self) -> HashSet<RecordId> {
-        self.unlocked.account.unsent().await.into_iter().collect()
+    pub async fn whole_space(&self, name: &str) -> Result<&SpaceInfo> {
+        let space = spaces::find(self.spaces().await?, name)?;
+        spaces::require_whole(space).map(|()| space)
+    }
+
+    /// The items of a space, or with `None` of the own log.
+    pub async fn entries_of(&self, space: Option<&SpaceInfo>) -> Result<Vec<Entry>> {
+        let log = self.log(space).await?;
+        Ok(log.list(None).await.into_iter().map(|item| Entry::new(&log, item)).collect())
+    }
+
+    pub async fn log(&self, space: Option<&SpaceInfo>) -> Result<Log> {
+        match space {
+            Some(space) => Ok(Log::clone(&*self.unlocked.open(space).await?)),
+            None => Ok(self.unlocked.account.own_log()),
+        }
+    }
+
+    /// The space that an item is in.
+    pub fn space_of(&self, entry: &Entry) -> Option<&SpaceInfo> {
+        self.spaces.get()?.iter().find(|space| Some(space.id) == entry.space)
+    }
+
+    /// Finds an item outside the trash. A miss is logged as a failed `event`.
+    pub async fn find(&self, event: &str, name: &str, how: Match) -> Result<Entry> {
+        self.find_among(event, name, how, |entry| !entry.is_trashed()).await
+    }
+
+    pub async fn find_among(
+        &self,
+        event: &str,
+        name: &str,
+        how: Match,
+        is_candidate: impl Fn(&&Entry) -> bool,
+    ) -> Result<Entry> {
+        let found = match items::find(self.entries().filter(&is_candidate), name, how) {
+            Err(miss) if miss.exit == Exit::NotFound && self.space.is_none() => {
+                self.find_in_spaces(name, how, &is_candidate, miss).await
+            }
+            found => found.cloned(),
+        };
+        self.log_failure(event, name, found)
+    }
+
+    /// Only an id reaches into a space unasked. Any member could give an item a script's name.
+    async fn find_in_spaces(
+        &self,
+        name: &str,
+        how: Match,
+        is_candidate: impl Fn(&&Entry) -> bool,
+        mut miss: Failure,
+    ) -> Result<Entry> {
+        let mut by_id = Vec::new();
+        let all = self.spaces().await.unwrap_or_default();
+        for space in all.iter().filter(|space| spaces::require_whole(space).is_ok()) {
+            let entries = self.entries_of(Some(space)).await?;
+            let candidates = || entries.iter().filter(&is_candidate);
+            by_id.extend(candidates().filter(|entry| entry.has_id(name)).cloned());
+            if items::has(candidates(), name, how) {
+                let space = spaces::quoted(space);
+                miss.message += &format!("\nThe space {space} has it: add --space {space}");
+            }
+        }
+        if by_id.is_empty() { Err(miss) } else { items::find(by_id.iter(), name, how).cloned() }
+    }
+
+    /// The items of a space, or of the own log, with an edit that the server does not have.
+    pub async fn unsent(&self, space: Option<&SpaceInfo>) -> Result<HashSet<RecordId>> {
+        Ok(self.log(space).await?.unsent().await.into_iter().collect())
+    }
+
+    /// The space that `--space` names.
+    pub fn space(&self) -> Option<&SpaceInfo> {
+        self.space.as_ref()
     }
 
     pub async fn announce_conflicts(&self) {
         self.unlocked.announce_conflicts().await;
+    }
+
+    /// For an export, which must not pass for all that the person has.
+    pub async fn warn_of_spaces_left_out(&self) {
+        let spaces = self.unlocked.account.spaces().await.len();
+        if self.space.is_none() && spaces > 0 {
+            let spaces = count(spaces, "space");
+            terminal::warn(format!("left out the items of {spaces}: export each with --space"));
+        }
     }
 
     pub fn audited<T>(&self, event: &str, subject: &str, result: Result<T>) -> Result<T> {
@@ -98,25 +165,33 @@ impl Vault<'_> {
 
     /// Stores a change and sends it. Only a kept copy may hold it back without failing.
     pub async fn save(&self, change: Change) -> Result<()> {
-        let Unlocked { account, audit, device, .. } = self.unlocked;
-        let stored = change.apply(account).await.map_err(Failure::from);
+        let Unlocked { audit, device, .. } = self.unlocked;
+        let space = change.entry().map_or(self.space(), |entry| self.space_of(entry));
+        let log = self.log(space).await?;
+        if let (Some(space), None) = (space.filter(|space| may_write(space)), change.entry()) {
+            terminal::tell(spaces::audience(space));
+        }
+        let stored = change.apply(&log).await.map_err(Failure::from);
         let (event, names) = change.describe();
         if let (Ok(ids), false) = (&stored, device.keeps_copy || device.keeps_session) {
             // It is in memory alone, so it counts only once it is sent.
-            return audit.outcome(event, &names, self.send(ids).await);
+            return audit.outcome(event, &names, self.send(&log, ids).await);
         }
-        self.send(&audit.outcome(event, &names, stored)?).await
+        self.send(&log, &audit.outcome(event, &names, stored)?).await
     }
 
-    async fn send(&self, ids: &[RecordId]) -> Result<()> {
+    /// Sends the edits of `ids` that are stored in `log`.
+    pub async fn send(&self, log: &Log, ids: &[RecordId]) -> Result<()> {
         let device = &self.unlocked.device;
         self.unlocked.take_note(false).await;
-        let Err(error) = self.unlocked.sync().await else { return Ok(()) };
-        let unsent = self.unsent().await;
+        let Err(error) = self.unlocked.sync_log(log).await else {
+            return self.require_taken(log).await;
+        };
+        let unsent: HashSet<_> = log.unsent().await.into_iter().collect();
         if is_full(&error) && !ids.iter().any(|id| unsent.contains(id)) {
             return Ok(());
         }
-        if device.keeps_copy && matches!(error, Error::Offline(_)) {
+        if device.keeps_copy && matches!(error, Error::Offline(_) | Error::AwaitingAdmin) {
             let waiting = count(unsent.len(), "edit");
             terminal::warn(format!(
                 "saved in the kept copy only, with {waiting} for `sync` to send"
@@ -132,52 +207,29 @@ impl Vault<'_> {
         Err(exit.because(format!("{message}\n{fate}")))
     }
 
+    /// A sync also succeeds by making private items of what a space no longer takes.
+    async fn require_taken(&self, log: &Log) -> Result<()> {
+        let Some(id) = log.space_id() else { return Ok(()) };
+        if self.unlocked.account.spaces().await.iter().any(|it| it.id == id && may_write(it)) {
+            return Ok(());
+        }
+        Err(Exit::Incomplete
+            .because("you can no longer write to that space: `rimfrost list` shows what was kept"))
+    }
+
     /// Fails unless the server has every edit, as a verified sync just now shows.
     pub async fn require_acknowledged(&self) -> Result<()> {
-        Ok(self.unlocked.sync().await?)
+        let log = self.log(self.space()).await?;
+        self.unlocked.sync_log(&log).await?;
+        self.require_taken(&log).await
+    }
+
+    /// Runs a call of the engine that talks to the server.
+    pub async fn exchange<T>(&self, work: impl Future<Output = Result<T, Error>>) -> Result<T> {
+        Ok(self.unlocked.exchange(work).await?)
     }
 }
 
-/// A failed verification is never passed over: the person has to ask for `--offline`.
-fn can_do_without_server(unlocked: &Unlocked, error: &Error) -> bool {
-    matches!(error, Error::Offline(_) | Error::Throttled { .. } | Error::Storage(_))
-        && unlocked.device.keeps_copy
-}
-
-impl Change {
-    /// Returns the items that it touched.
-    async fn apply(&self, account: &Account) -> Result<Vec<RecordId>, Error> {
-        match self {
-            Self::Add(items) => account.put_many(items).await,
-            Self::Trash(entry) => account.trash(entry.id).await.map(|()| vec![entry.id]),
-            Self::Restore(entry) => account.restore(entry.id).await.map(|()| vec![entry.id]),
-            Self::Delete(entry) => account.delete(entry.id).await.map(|()| vec![entry.id]),
-            Self::Update { seen, item, settled } => {
-                let current = async |id| account.get(id).await.ok_or(Error::NotFound);
-                let id = account.update(&current(seen.id).await?, item).await?;
-                let was_in_conflict =
-                    |field: &&str| fields::in_conflict(&seen.item).any(|f| f == field);
-                for field in settled.iter().map(|f| fields::stored_name(f)).filter(was_in_conflict)
-                {
-                    let now = current(id).await?;
-                    if now.conflicts.contains_key(field) {
-                        let value = item.get(field).cloned().unwrap_or_default();
-                        account.resolve(&now, field, &value).await?;
-                    }
-                }
-                Ok(vec![id])
-            }
-        }
-    }
-
-    /// The audit event, and the items that it concerns.
-    fn describe(&self) -> (&'static str, Vec<&str>) {
-        match self {
-            Self::Add(items) => ("add", items.iter().map(item::name).collect()),
-            Self::Update { seen: entry, .. } | Self::Restore(entry) => {
-                ("update", vec![entry.name()])
-            }
-            Self::Trash(entry) | Self::Delete(entry) => ("delete", vec![entry.name()]),
-        }
-    }
+fn may_write(space: &SpaceInfo) -> bool {
+    space.role >= Some(Role::Writer)
 }

@@ -24,7 +24,7 @@ pub struct Signup {
     /// The name that others see on your public activities [default: the email before its @]
     #[arg(long)]
     pub handle: Option<String>,
-    /// The invitation link, which also names the server
+    /// An invitation to the server or to a space, which also names the server
     #[arg(long, value_name = "LINK")]
     pub invite: Option<String>,
     #[command(flatten)]

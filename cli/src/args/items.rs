@@ -20,6 +20,9 @@ pub struct List {
     /// Only this kind: login, note, derived, seed or activity
     #[arg(long)]
     pub kind: Option<String>,
+    /// Your own items and those of every space, with each one's space
+    #[arg(long, short)]
+    pub all: bool,
     /// The items in the trash, not the others
     #[arg(long)]
     pub trash: bool,

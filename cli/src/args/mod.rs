@@ -2,6 +2,7 @@
 
 mod account;
 mod items;
+mod spaces;
 mod transfer;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 pub use self::account::*;
 pub use self::items::*;
+pub use self::spaces::*;
 pub use self::transfer::*;
 
 pub const PASSWORD_COMMAND: &str = "RIMFROST_PASSWORD_COMMAND";
@@ -58,6 +60,9 @@ pub struct Options {
     /// Use the kept copy without contacting the server
     #[arg(long, global = true)]
     pub offline: bool,
+    /// For commands on items: use this space, not your own items
+    #[arg(long, global = true, value_name = "NAME")]
+    pub space: Option<String>,
 }
 
 #[derive(Subcommand)]
@@ -90,6 +95,11 @@ pub enum Command {
     Rm(Rm),
     /// Take an item out of the trash
     Restore(Named),
+    /// Move items into a space, or out of one
+    Mv(Mv),
+    /// Share items with other people
+    #[command(subcommand)]
+    Space(Space),
     /// Print an item's current one-time code
     Totp(Named),
     /// Print a random password or passphrase, storing nothing
@@ -124,6 +134,15 @@ pub enum Command {
         #[arg(value_hint = ValueHint::DirPath)]
         dir: PathBuf,
     },
+}
+
+impl Command {
+    /// Whether `--space` means anything to it.
+    pub fn is_on_items(&self) -> bool {
+        use Command::*;
+        matches!(self, List(_) | Get(_) | Add(_) | Edit(_) | Rm(_) | Restore(_) | Mv(_) | Totp(_))
+            || matches!(self, Discard(_) | Import(_) | Export(_) | Run(_) | Migrate(_) | Sync(_))
+    }
 }
 
 #[cfg(test)]

@@ -1,8 +1,8 @@
 //! `discard`.
 
-use rimfrost_client::RecordId;
+use rimfrost_client::{Log, RecordId};
 
-use crate::account::Unlocked;
+use crate::account::{Unlocked, spaces};
 use crate::args::Discard;
 use crate::context::Context;
 use crate::failure::{Failure, Result};
@@ -14,17 +14,23 @@ pub async fn discard(context: &Context, args: &Discard) -> Result<()> {
     let unlocked = Unlocked::new(context, None).await?.0;
     let discard = async |unlocked: &Unlocked| {
         let Unlocked { account, audit, .. } = unlocked;
-        let mut ids = account.unsent().await;
+        let log = match &context.options.space {
+            Some(name) => {
+                Log::clone(&*unlocked.open(spaces::find(&account.spaces().await, name)?).await?)
+            }
+            None => account.own_log(),
+        };
+        let mut ids = log.unsent().await;
         let mut entries = Vec::new();
         for &id in &ids {
-            entries.extend(account.get(id).await.map(Entry::from));
+            entries.extend(log.get(id).await.map(|item| Entry::new(&log, item)));
         }
         if !args.all {
             ids = named(&entries, &args.names)?;
             entries.retain(|entry| ids.contains(&entry.id));
         }
         let names: Vec<_> = entries.iter().map(Entry::name).collect();
-        audit.outcome("discard", &names, account.discard(&ids).await.map_err(Failure::from))?;
+        audit.outcome("discard", &names, log.discard(&ids).await.map_err(Failure::from))?;
         unlocked.take_note(false).await;
         terminal::tell(format!("Discarded {}.", count(ids.len(), "unsent edit")));
         Ok(())

@@ -50,7 +50,9 @@ pub async fn rotate(context: &Context) -> Result<()> {
         );
         unlocked.sync_what_fits().await.map_err(|error| {
             Exit::Incomplete.because(format!("`rimfrost sync` will finish re-sealing. {error}"))
-        })
+        })?;
+        // Member keys follow from the data key, so each space gets new ones too.
+        unlocked.fresh_spaces(context).await.map(drop)
     };
     unlocked.run(context, rotate).await
 }

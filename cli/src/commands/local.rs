@@ -82,7 +82,7 @@ pub async fn clear(context: &Context, args: &Erase) -> Result<()> {
 fn refuse_to_lose(notes: impl IntoIterator<Item = Note>, args: &Erase) -> Result<()> {
     for note in notes.into_iter().filter(|_| !args.force) {
         let (loss, remedy) = match note {
-            Note { alarm: true, .. } => {
+            Note { alarm: true, .. } | Note { space_alarm: true, .. } => {
                 ("what the server has lost or altered".into(), "sync --repair")
             }
             Note { waiting: 0, .. } => continue,

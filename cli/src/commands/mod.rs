@@ -4,14 +4,17 @@ mod audit;
 mod destination;
 mod discard;
 mod keys;
+mod list;
 mod local;
 mod mail;
 mod manual;
 mod migrate;
+mod mv;
 mod read;
 mod run;
 mod seeds;
 mod session;
+mod space;
 mod status;
 mod sync;
 mod transfer;
@@ -19,9 +22,12 @@ mod write;
 
 use crate::args::{Cli, Command};
 use crate::context::Context;
-use crate::failure::Result;
+use crate::failure::{Result, bad_input};
 
 pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
+    if options.space.is_some() && !command.is_on_items() {
+        return Err(bad_input("--space is for the commands on items, so leave it out here"));
+    }
     let context = || Context::new(options.clone());
     match &command {
         Command::Signup(args) => session::signup(&mut context()?, args).await,
@@ -35,7 +41,7 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Rotate => keys::rotate(&context()?).await,
         Command::Sync(args) => sync::sync(&context()?, args).await,
         Command::Discard(args) => discard::discard(&context()?, args).await,
-        Command::List(args) => read::list(&context()?, args).await,
+        Command::List(args) => list::list(&context()?, args).await,
         Command::Get(args) => read::get(&context()?, args).await,
         Command::Totp(args) => read::totp(&context()?, args).await,
         Command::Generate(args) => read::generate(args),
@@ -43,6 +49,8 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Edit(args) => write::edit(&context()?, args).await,
         Command::Rm(args) => write::rm(&context()?, args).await,
         Command::Restore(args) => write::restore(&context()?, args).await,
+        Command::Mv(args) => mv::mv(&context()?, args).await,
+        Command::Space(command) => space::space(&context()?, command).await,
         Command::Import(args) => transfer::import(&context()?, args).await,
         Command::Export(args) => transfer::export(&context()?, args).await,
         Command::Seed(command) => seeds::seed(&context()?, command).await,

@@ -1,60 +1,19 @@
-//! `list`, `get`, `totp` and `generate`.
+//! `get`, `totp` and `generate`.
 
+use rimfrost_vault::Kind;
 use rimfrost_vault::generate::{self, PasswordOptions};
-use rimfrost_vault::search::{self, Query};
 use rimfrost_vault::totp::Totp;
-use rimfrost_vault::{Kind, item};
-use serde_json::Value;
 
 use crate::account::Vault;
-use crate::args::{Generate, Get, List, Named};
+use crate::args::{Generate, Get, Named};
 use crate::context::{Context, now};
 use crate::failure::{Result, bad_input};
 use crate::items::{Entry, Match, fields};
 use crate::terminal;
 
-pub async fn list(context: &Context, args: &List) -> Result<()> {
-    let query = Query::new(&args.words.join(" "));
-    let is_wanted = |entry: &&Entry| {
-        (entry.is_trashed() == args.trash || args.unsent)
-            && (!args.conflicts || fields::in_conflict(&entry.item).next().is_some())
-            && args.kind.as_ref().is_none_or(|kind| kind == item::text(&entry.item, "kind"))
-            && (args.words.is_empty() || query.matches(&entry.item))
-    };
-    let show = async |vault: &Vault| {
-        let mut entries: Vec<_> = vault.entries().filter(is_wanted).collect();
-        if args.unsent {
-            let unsent = vault.unsent().await;
-            entries.retain(|entry| unsent.contains(&entry.id));
-            let edits = vault.entries().filter(|entry| unsent.contains(&entry.id)).count();
-            if edits < unsent.len() {
-                let deletions = terminal::count(unsent.len() - edits, "deletion");
-                terminal::tell(format!("Not listed, and also unsent: {deletions}."));
-            }
-        }
-        if !args.conflicts {
-            vault.announce_conflicts().await;
-        }
-        entries.sort_by_cached_key(|entry| (search::fold(entry.name()), entry.id.0));
-        if args.json {
-            terminal::print_json(&entries.into_iter().map(public_json).collect())
-        } else {
-            terminal::print_table(&entries.into_iter().map(Entry::row).collect::<Vec<_>>())
-        }
-    };
-    Vault::with(context, show).await
-}
-
-fn public_json(entry: &Entry) -> Value {
-    let mut json = fields::public(&entry.item);
-    json.insert("id".into(), entry.hex_id().into());
-    json.insert("title".into(), entry.name().into());
-    json.into()
-}
-
 pub async fn get(context: &Context, args: &Get) -> Result<()> {
     Vault::with(context, async |vault| {
-        let entry = vault.find("get", &args.item.name, Match::Loose)?;
+        let entry = vault.find("get", &args.item.name, Match::Loose).await?;
         let shown = show(vault, &entry, args);
         vault.audited("get", entry.name(), shown)
     })
@@ -86,7 +45,7 @@ fn show(vault: &Vault, entry: &Entry, args: &Get) -> Result<()> {
 
 pub async fn totp(context: &Context, args: &Named) -> Result<()> {
     Vault::with(context, async |vault| {
-        let entry = vault.find("get", &args.name, Match::Loose)?;
+        let entry = vault.find("get", &args.name, Match::Loose).await?;
         entry.warn_of_conflicts();
         let secret = fields::get(&entry.item, "totp", vault.items());
         let totp = secret.and_then(|secret| Totp::parse(&secret).map_err(bad_input));

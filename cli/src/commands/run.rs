@@ -21,7 +21,7 @@ pub async fn run(context: &Context, args: &Run) -> Result<()> {
     Vault::with(context, async |vault| {
         vault.announce_conflicts().await;
         for (variable, reference) in wanted {
-            command.env(variable, secret(vault, reference)?);
+            command.env(variable, secret(vault, reference).await?);
         }
         Ok(())
     })
@@ -38,13 +38,13 @@ fn assignment(text: &str) -> Result<(&str, &str)> {
     parts.ok_or_else(|| bad_input("--env takes NAME=ITEM, as in --env TOKEN=github"))
 }
 
-fn secret(vault: &Vault, reference: &str) -> Result<String> {
+async fn secret(vault: &Vault<'_>, reference: &str) -> Result<String> {
     let is_title = vault.live().any(|entry| entry.name() == reference);
     let (name, field) = match reference.rsplit_once('#') {
         Some((name, field)) if !is_title => (name, Some(field)),
         _ => (reference, None),
     };
-    let entry = vault.find("get", name, Match::Exact)?;
+    let entry = vault.find("get", name, Match::Exact).await?;
     entry.warn_of_conflicts();
     let field = field.or(fields::main_secret(&entry.item)).unwrap_or("password");
     let value = fields::get(&entry.item, field, vault.items()).and_then(|value| {

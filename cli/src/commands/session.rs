@@ -1,9 +1,10 @@
 //! `signup`, `login` and `recover`: the ways in that start a session.
 
-use rimfrost_client::wire::{About, Signups};
-use rimfrost_client::{Account, Error, Password, RecoveryCode, SignUp};
+use rimfrost_client::wire::{About, Signups, feature};
+use rimfrost_client::{Account, Error, Link, Password, RecoveryCode, SignUp};
 
 use super::keys::{cost, with_new_code};
+use super::space::ask_to_join;
 use crate::account::{Device, Unlocked, with_second_factor};
 use crate::args::{self, Recover, Signup};
 use crate::audit::Audit;
@@ -15,14 +16,26 @@ use crate::secret::Wanted;
 use crate::terminal::{self, Progress, count, escape};
 
 pub async fn signup(context: &mut Context, args: &Signup) -> Result<()> {
-    let invite = args.invite.as_deref().map(read_invitation);
-    let invited_to = invite.and_then(|(server, _)| server).map(str::to_owned);
+    let space_server = args.invite.as_deref().and_then(Link::server_in);
+    let (link, invite) = match (space_server, args.invite.as_deref()) {
+        (Some(_), Some(link)) => (Some(link.parse::<Link>().map_err(Error::from)?), None),
+        (_, invite) => (None, invite.map(read_invitation)),
+    };
+    let invited_to = space_server.or(invite.and_then(|(server, _)| server)).map(str::to_owned);
     context.options.server = context.options.server.take().or(invited_to);
     let door = Door::open(context, &args.device).await?;
     match (door.server.signups, invite) {
         (None, _) => return Err(Error::UpdateNeeded.into()),
         (Some(Signups::Closed), _) => {
             return Err(Exit::Failed.because("this server takes no new accounts"));
+        }
+        (Some(Signups::Invite), None)
+            if link.is_some() && door.server.has(feature::LINK_SIGNUPS) => {}
+        (Some(Signups::Invite), None) if link.is_some() => {
+            return Err(bad_input(
+                "a link to a space makes no account on this server: ask its operator for an \
+                 invitation, sign up with that, and give this link to `rimfrost space join`",
+            ));
         }
         (Some(Signups::Invite), None) => {
             return Err(bad_input("this server needs an invitation: give its link to --invite"));
@@ -38,12 +51,13 @@ pub async fn signup(context: &mut Context, args: &Signup) -> Result<()> {
         let mut request = SignUp::new(email, handle, &password, code);
         request.cost = cost(&args.choice).unwrap_or(request.cost);
         request.invite = invite.map(|(_, token)| token);
+        request.link = link.as_ref().filter(|_| door.server.signups == Some(Signups::Invite));
         let _progress = Progress::start("Deriving keys");
         Ok(door.device.client.sign_up(request).await?)
     });
     let account = created.await;
     drop(password);
-    door.enter(context, account).await
+    door.enter(context, account, link.as_ref()).await
 }
 
 /// The server that a link names, and its token. A bare token names none.
@@ -63,7 +77,7 @@ pub async fn login(context: &Context, args: &args::Device) -> Result<()> {
     };
     let account = with_second_factor(context, &password, sign_in).await;
     drop(password);
-    door.enter(context, account).await
+    door.enter(context, account, None).await
 }
 
 pub async fn recover(context: &Context, args: &Recover) -> Result<()> {
@@ -93,7 +107,7 @@ pub async fn recover(context: &Context, args: &Recover) -> Result<()> {
         "The new password is set, and the recovery code still works. \
          Other devices are signed out, and any second factor is off.",
     );
-    door.enter(context, Ok(account)).await
+    door.enter(context, Ok(account), None).await
 }
 
 /// A server that has answered, and a device that is about to get a new session on it.
@@ -123,7 +137,12 @@ impl Door {
         Chooser::new(Some(&self.server), &self.device.login.email, allow_weak)
     }
 
-    async fn enter(self, context: &Context, account: Result<Account>) -> Result<()> {
+    async fn enter(
+        self,
+        context: &Context,
+        account: Result<Account>,
+        link: Option<&Link>,
+    ) -> Result<()> {
         let Self { mut device, audit, server, earlier_session } = self;
         let account = audit.outcome("unlock", &[&device.login.email], account)?;
         if let (Some(known), Some(session)) = (device.known, earlier_session) {
@@ -141,6 +160,7 @@ impl Door {
             device.store.drop_earlier(account.id())?;
             let waited = account.status().await.waiting;
             unlocked.sync_what_fits().await?;
+            unlocked.fresh_spaces(context).await?;
             if let sent @ 1.. = waited.saturating_sub(account.status().await.waiting) {
                 terminal::tell(format!("Sent {} that waited here.", count(sent, "edit")));
             }
@@ -157,7 +177,10 @@ impl Door {
                 "Signed in to {server} as {email}. {}",
                 device.describe_storage()
             ));
-            Ok(())
+            let Some(link) = link else { return Ok(()) };
+            ask_to_join(unlocked, link).await.map_err(|failure| {
+                Exit::Incomplete.because(format!("the account is made. {}", failure.message))
+            })
         };
         Unlocked { device, audit, account, server: Ok(server) }.run(context, settle_in).await
     }

@@ -1,7 +1,5 @@
 //! `status`.
 
-use std::time::{Duration, UNIX_EPOCH};
-
 use serde_json::json;
 
 use crate::account::{Device, Unlocked};
@@ -18,7 +16,7 @@ pub async fn status(context: &Context, args: &Status) -> Result<()> {
     let mut fresh = None;
     if args.sync || can_sync {
         let look = async |unlocked: &Unlocked| {
-            unlocked.sync().await?;
+            unlocked.sync_all().await?;
             let mut note = Note::default();
             note.update(&unlocked.account.status().await, true);
             fresh = Some(note);
@@ -40,17 +38,18 @@ async fn show(context: &Context, device: &Device, note: &Note, as_json: bool) ->
     };
     let copy = copy.map(|path| path.display().to_string());
     let log = audit::is_on(context).then(|| audit::path(context, login).display().to_string());
-    let verified_at = note.verified_at.and_then(timestamp);
+    let has_failed = note.alarm || note.space_alarm;
+    let verified_at = note.verified_at.and_then(terminal::timestamp);
     let fingerprint = Some(note.fingerprint.clone()).filter(|text| !text.is_empty());
     if as_json {
         return terminal::print_json(&json!({
             "server": login.server, "email": login.email, "session": session, "kept_copy": copy,
             "fingerprint": fingerprint, "commits": note.commits, "verified_at": verified_at,
-            "verification_failed": note.alarm, "waiting": note.waiting, "audit_log": log,
+            "verification_failed": has_failed, "waiting": note.waiting, "audit_log": log,
         }));
     }
     let or = |value: Option<String>, otherwise: &str| value.unwrap_or(otherwise.into());
-    let verified = match note.alarm {
+    let verified = match has_failed {
         true => "FAILED: `rimfrost sync` says why".to_owned(),
         false => or(verified_at, "not yet"),
     };
@@ -65,9 +64,4 @@ async fn show(context: &Context, device: &Device, note: &Note, as_json: bool) ->
         ("audit log", or(log, "off")),
     ];
     terminal::print_table(&rows.map(|(name, value)| [name.into(), value]))
-}
-
-fn timestamp(seconds: i64) -> Option<String> {
-    let seconds = u32::try_from(seconds).ok()?;
-    Some(humantime::format_rfc3339(UNIX_EPOCH + Duration::from_secs(seconds.into())).to_string())
 }

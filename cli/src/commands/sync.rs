@@ -1,13 +1,13 @@
 //! `sync` and `sync --repair`.
 
-use rimfrost_client::{Alarm, Credentials, Doubts, Error, Password, RecoveryCode};
+use rimfrost_client::{Alarm, Credentials, Doubts, Error, Password, RecoveryCode, SpaceState};
 
 use super::keys::with_new_code;
-use crate::account::{Unlocked, with_servers_password};
+use crate::account::{Unlocked, is_repairable, spaces, with_servers_password};
 use crate::args::Synchronise;
 use crate::context::Context;
-use crate::failure::{Exit, Result};
-use crate::terminal::{self, Terminal, count};
+use crate::failure::{Exit, Failure, Result};
+use crate::terminal::{self, count};
 
 pub async fn sync(context: &Context, args: &Synchronise) -> Result<()> {
     let on_server = args.server_password_command.as_deref();
@@ -15,23 +15,71 @@ pub async fn sync(context: &Context, args: &Synchronise) -> Result<()> {
     // Only a repair may have to rotate the key.
     let password = args.repair.then_some(password);
     let sync = async |unlocked: &Unlocked| {
-        let outcome = unlocked.sync().await;
+        let mut outcome = unlocked.sync_all().await;
         unlocked.announce_conflicts().await;
-        match (outcome, password) {
-            (Err(Error::ServerMisbehaved(alarm)), Some(password)) => {
-                let repaired = repair(context, unlocked, alarm, password, on_server).await;
-                unlocked.audit.outcome("repair", &[&unlocked.device.login.email], repaired)?;
-            }
+        match (&outcome, password) {
             (Ok(()), Some(_)) => {
                 terminal::tell("The server's copy is sound, so nothing was repaired.")
             }
-            (outcome, _) => outcome?,
+            (Err(_), Some(password)) => {
+                if let Some(alarm) = unlocked.account.status().await.alarm {
+                    let repaired = repair(context, unlocked, alarm, password, on_server).await;
+                    unlocked.audit.outcome("repair", &[&unlocked.device.login.email], repaired)?;
+                    outcome = unlocked.sync_all().await;
+                }
+                if repair_spaces(unlocked).await? {
+                    outcome = unlocked.sync_all().await;
+                }
+            }
+            (_, None) => {}
         }
+        report(unlocked, outcome).await?;
         let fingerprint = unlocked.account.status().await.fingerprint;
         terminal::tell(format!("In step with the server, at fingerprint {fingerprint}."));
         Ok(())
     };
     unlocked.run(context, sync).await
+}
+
+/// Names each space that is not in step, and fails with the gravest of all failures.
+async fn report(unlocked: &Unlocked, outcome: Result<(), Error>) -> Result<()> {
+    let own = unlocked.account.status().await;
+    let mut failures = Vec::new();
+    for space in unlocked.account.spaces().await {
+        let alarm = space.status.alarm.map(Error::ServerMisbehaved);
+        let trouble = alarm.or(space.status.problem.clone());
+        failures.extend(trouble.map(|error| spaces::blame(&space, error.into())));
+        if space.state == SpaceState::Waiting {
+            let space = spaces::quoted(&space);
+            terminal::tell(format!("Waiting for an admin's device to let you into {space}."));
+        }
+    }
+    if failures.is_empty() || own.alarm.is_some() || own.problem.is_some() {
+        failures.extend(outcome.err().map(Failure::from));
+    }
+    failures.sort_by_key(|failure| failure.exit == Exit::Unverified);
+    let gravest = failures.pop();
+    failures.into_iter().for_each(|failure| terminal::warn(failure.message));
+    gravest.map_or(Ok(()), Err)
+}
+
+/// Tells whether any needed it. One that cannot be repaired holds up no other.
+async fn repair_spaces(unlocked: &Unlocked) -> Result<bool> {
+    let mut failed = unlocked.account.spaces().await;
+    failed.retain(|space| space.status.alarm.is_some_and(|alarm| is_repairable(alarm.kind)));
+    for info in &failed {
+        let (space, name) = (unlocked.open(info).await?, spaces::quoted(info));
+        let repaired = unlocked.exchange(space.repair()).await.map_err(Failure::from);
+        match unlocked.audit.outcome("repair", &[&info.name], repaired) {
+            Ok(()) => terminal::tell(format!("Repaired {name}.")),
+            Err(failure) => terminal::warn(spaces::blame(info, failure).message),
+        }
+        if let found @ 1.. = space.set_aside().await.len() {
+            let found = count(found, "item");
+            terminal::warn(format!("set aside {found}: see `rimfrost space set-aside {name}`"));
+        }
+    }
+    Ok(!failed.is_empty())
 }
 
 async fn repair(
@@ -102,8 +150,5 @@ fn agree_to(Doubts { records_altered, has_copy, commits_lost, .. }: Doubts) -> R
              be missing or have earlier passwords. Repair from a device with a copy if you can"
         }
     });
-    match Terminal::find().map(|terminal| terminal.confirm("Repair anyway?")).transpose()? {
-        Some(false) => Err(Exit::Cancelled.because("cancelled, so nothing was changed")),
-        _ => Ok(()),
-    }
+    terminal::agree("Repair anyway?", false)
 }

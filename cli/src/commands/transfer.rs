@@ -127,6 +127,7 @@ pub async fn export(context: &Context, args: &Export) -> Result<()> {
                 "left out {rest}: this format has only logins and notes, and no trash"
             ));
         }
+        vault.warn_of_spaces_left_out().await;
         if args.format != Format::Encrypted {
             terminal::warn("the export is not encrypted: delete it when it has served");
         }

@@ -10,13 +10,16 @@ use crate::account::{Change, Vault};
 use crate::args::{Add, Edit, Fields, Named, Rm};
 use crate::context::{Context, now};
 use crate::failure::{Result, bad_input};
-use crate::items::{self, Match, fields};
+use crate::items::{Entry, Match, fields};
 use crate::secret::{Secret, Wanted};
 use crate::terminal::{self, escape};
 
 pub async fn add(context: &Context, args: &Add) -> Result<()> {
     if args.name.trim().is_empty() {
         return Err(bad_input("the title is empty: give the item a name"));
+    }
+    if args.derived.is_some() && context.options.space.is_some() {
+        return Err(bad_input("a seed is never shared, so use --generate in a space"));
     }
     let kind = match (args.note, &args.derived) {
         (true, _) => Kind::Note,
@@ -59,7 +62,7 @@ pub async fn edit(context: &Context, args: &Edit) -> Result<()> {
     let input = Input::gather(&args.fields, wants_secret.then_some(MAIN_SECRET))?;
 
     Vault::with(context, async |vault| {
-        let seen = vault.find("update", &args.item.name, Match::Exact)?;
+        let seen = vault.find("update", &args.item.name, Match::Exact).await?;
         let mut item = seen.item.clone();
         let mut change = || {
             let mut settled = input.apply(&mut item)?;
@@ -91,9 +94,8 @@ pub async fn edit(context: &Context, args: &Edit) -> Result<()> {
 
 pub async fn rm(context: &Context, args: &Rm) -> Result<()> {
     Vault::with(context, async |vault| {
-        let candidates = vault.entries().filter(|entry| args.purge || !entry.is_trashed());
-        let found = items::find(candidates, &args.item.name, Match::Exact).cloned();
-        let entry = vault.log_failure("delete", &args.item.name, found)?;
+        let is_candidate = |entry: &&Entry| args.purge || !entry.is_trashed();
+        let entry = vault.find_among("delete", &args.item.name, Match::Exact, is_candidate).await?;
         let name = escape::line(entry.name());
         if entry.is(Kind::Seed) && (args.purge || seed::in_use(&entry.item, vault.items())) {
             let rule = "seeds are never deleted for good, nor trashed while a site uses them";
@@ -115,9 +117,8 @@ pub async fn rm(context: &Context, args: &Rm) -> Result<()> {
 
 pub async fn restore(context: &Context, args: &Named) -> Result<()> {
     Vault::with(context, async |vault| {
-        let trash = vault.entries().filter(|entry| entry.is_trashed());
-        let found = items::find(trash, &args.name, Match::Exact).cloned();
-        let entry = vault.log_failure("update", &args.name, found)?;
+        let is_trashed = |entry: &&Entry| entry.is_trashed();
+        let entry = vault.find_among("update", &args.name, Match::Exact, is_trashed).await?;
         let name = escape::line(entry.name());
         vault.save(Change::Restore(entry)).await?;
         terminal::tell(format!("Restored \"{name}\"."));

@@ -2,7 +2,7 @@
 
 use rimfrost_vault::search;
 
-use super::{Entry, SHORT_ID};
+use super::Entry;
 use crate::failure::{Exit, Result};
 use crate::terminal::{self, escape};
 
@@ -16,13 +16,20 @@ pub enum Match {
     Loose,
 }
 
+/// Whether any of these goes by that name.
+pub fn has<'a>(entries: impl Iterator<Item = &'a Entry>, name: &str, how: Match) -> bool {
+    let items: Vec<_> = entries.map(|entry| &entry.item).collect();
+    let mut found = search::find(items.iter().copied(), name).into_iter();
+    found.any(|at| how == Match::Loose || search::is_called(items[at], name))
+}
+
 pub fn find<'a>(
     entries: impl Iterator<Item = &'a Entry>,
     name: &str,
     how: Match,
 ) -> Result<&'a Entry> {
     let entries: Vec<_> = entries.collect();
-    let has_id = |entry: &&Entry| name.len() >= SHORT_ID && entry.hex_id().starts_with(name);
+    let has_id = |entry: &&Entry| entry.has_id(name);
     let mut found: Vec<_> = entries.iter().copied().filter(has_id).collect();
     if found.is_empty() {
         let positions = search::find(entries.iter().map(|entry| &entry.item), name);

@@ -4,27 +4,26 @@ pub mod fields;
 mod lookup;
 
 use data_encoding::HEXLOWER;
-use rimfrost_shared::RecordId;
+use rimfrost_client::{Log, RecordId, SpaceId};
 use rimfrost_vault::{Item, Kind, item};
 
-pub use self::lookup::{Match, find};
+pub use self::lookup::{Match, find, has};
 use crate::terminal::{self, escape};
 
-const SHORT_ID: usize = 8;
+pub const SHORT_ID: usize = 8;
 
 #[derive(Clone)]
 pub struct Entry {
     pub id: RecordId,
+    pub space: Option<SpaceId>,
     pub item: Item,
 }
 
-impl From<rimfrost_client::Item> for Entry {
-    fn from(item: rimfrost_client::Item) -> Self {
-        Self { id: item.id, item: item.into_object() }
-    }
-}
-
 impl Entry {
+    pub fn new(log: &Log, item: rimfrost_client::Item) -> Self {
+        Self { id: item.id, space: log.space_id(), item: item.into_object() }
+    }
+
     pub fn name(&self) -> &str {
         item::name(&self.item)
     }
@@ -51,6 +50,10 @@ impl Entry {
     /// In hexadecimal, which unlike base64url never looks like an option.
     pub fn hex_id(&self) -> String {
         HEXLOWER.encode(&self.id.0)
+    }
+
+    pub fn has_id(&self, typed: &str) -> bool {
+        typed.len() >= SHORT_ID && self.hex_id().starts_with(typed)
     }
 
     /// Id, kind, name and username.

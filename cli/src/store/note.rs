@@ -25,6 +25,8 @@ pub struct Note {
     pub verified_at: Option<i64>,
     /// The last pull failed verification, so this copy may be the only good one.
     pub alarm: bool,
+    /// The same, of any space.
+    pub space_alarm: bool,
 }
 
 impl Note {

@@ -6,6 +6,7 @@ mod prompt;
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, UNIX_EPOCH};
 
 use serde_json::Value;
 
@@ -87,6 +88,21 @@ pub fn hint(message: impl Display) {
 
 pub fn warn(message: impl Display) {
     tell(format_args!("warning: {message}"));
+}
+
+/// Asks a person who is there, unless they have said `yes` already. A script is taken at its word.
+pub fn agree(question: &str, yes: bool) -> Result<()> {
+    let terminal = Terminal::find().filter(|_| !yes);
+    match terminal.map(|terminal| terminal.confirm(question)).transpose()? {
+        Some(false) => Err(Exit::Cancelled.because("cancelled, so nothing was changed")),
+        _ => Ok(()),
+    }
+}
+
+/// Unix seconds as RFC 3339, if they are a time at all.
+pub fn timestamp(seconds: impl TryInto<u32>) -> Option<String> {
+    let time = UNIX_EPOCH + Duration::from_secs(seconds.try_into().ok()?.into());
+    Some(humantime::format_rfc3339(time).to_string())
 }
 
 /// "1 item" or "2 items".

@@ -13,6 +13,7 @@ mod network;
 mod prompts;
 mod released;
 mod seeds;
+mod spaces;
 mod traces;
 mod transfer;
 mod unsent;
