@@ -8,8 +8,8 @@ if [ ! -x target/references/bin/atuin-server ]; then
     cargo install atuin-server --version 18.24.4 --locked --root target/references
 fi
 
-cargo bench -p rimfrost-server --bench speed
-cargo bench -p rimfrost-shared --features keys --bench derivation
+# As one workspace, so that the dependencies are built once.
+cargo bench --workspace --bench speed --bench spaces --bench derivation
 
 printf '\n| Work; reference | Rimfrost | Reference | Ratio |\n| --- | --- | --- | --- |\n'
 log=target/bench-browser.log

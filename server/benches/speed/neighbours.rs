@@ -68,7 +68,7 @@ pub async fn beside_a_heavy_account() {
     let streams = async {
         let mut open = Vec::new();
         for _ in 0..763 {
-            open.push(heavy.try_events("").await);
+            open.push(heavy.try_events("/api/sync/events").await);
         }
         sleep(A_WHILE).await;
     };
