@@ -43,6 +43,8 @@ if [ "${1:-}" = test ]; then
     need firefox-esr firefox-esr
     need gokey gokey
     need age age
+    need ssh-keygen openssh-client
+    need keepassxc-cli keepassxc
     need script bsdutils
     need sqlite3 sqlite3
     need pgbouncer pgbouncer

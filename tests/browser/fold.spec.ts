@@ -1,4 +1,5 @@
-import { endVaultWorkers, fold, summarize } from "rimfrost/vault";
+import type { Data } from "rimfrost";
+import { endVaultWorkers, fold, rank, summarize } from "rimfrost/vault";
 import { expect, test } from "./harness/index.ts";
 
 test.afterEach(endVaultWorkers);
@@ -27,4 +28,18 @@ test("the activity list folds every letter as the vault does", async () => {
     "パス",
     "йод",
   ]);
+});
+
+test("a page ranks matches as the vault does, titles first", async () => {
+  const bestFirst: Data[] = [
+    { title: "Nord Bank" },
+    { title: "Nord Bank, joint" },
+    { title: "Bank of Nord" },
+    { title: "Fjordnordbank" },
+    { title: "Bank", notes: "nord" },
+    { title: "Savings", urls: ["nordbank.example"] },
+    { title: "Savings", notes: "at Nord Bank" },
+  ];
+  const [other, ...matching] = await summarize([{ title: "Bank" }, ...bestFirst]);
+  expect(rank([other!, ...matching].toReversed(), "nørd  BANK")).toEqual(matching);
 });

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::seed::{self, Seed, SeedError};
-use crate::{Item, Kind, Password, gokey, item, url};
+use crate::{Item, ItemKind, Password, gokey, item, url};
 
 pub const LENGTHS: RangeInclusive<usize> = 8..=1024;
 /// gokey's own default.
@@ -108,7 +108,7 @@ pub fn to_stored<'a>(
 ) -> Result<Item, DeriveError> {
     let mut login = site.clone();
     login.retain(|field, _| !matches!(field.as_str(), "recipe" | "history" | "conflicts"));
-    login.extend(item::new(Kind::Login));
+    login.extend(item::new(ItemKind::Login));
     item::set_text(&mut login, "title", item::name(site));
     item::set_text(&mut login, "password", &password(site, items)?);
     Ok(login)
@@ -141,7 +141,7 @@ pub fn to_move<'a>(items: impl IntoIterator<Item = &'a Item>) -> Vec<usize> {
     let items: Vec<_> = items.into_iter().collect();
     let Some(default) = seed::default_seed(items.iter().copied()) else { return Vec::new() };
     let default = seed::fingerprint(items[default]);
-    item::live(items, Kind::Derived)
+    item::live(items, ItemKind::Derived)
         .filter(|(_, site)| Recipe::of(site).is_ok_and(|recipe| recipe.seed != default))
         .map(|(at, _)| at)
         .collect()

@@ -12,6 +12,9 @@ pub const WORD_COUNTS: RangeInclusive<usize> = 3..=20;
 /// 90 bits.
 pub const DEFAULT_WORDS: usize = 7;
 
+/// Characters that are taken for each other on paper, or in some fonts.
+pub const LOOK_ALIKES: &str = "0Oo1Il!5S2Z8B";
+
 /// A password has at least one character of each class that is switched on.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
@@ -41,6 +44,11 @@ pub enum BadOptions {
 }
 
 pub fn password(options: &PasswordOptions) -> Result<Password, BadOptions> {
+    password_without(options, "")
+}
+
+/// A password with none of the characters in `left_out`, such as [`LOOK_ALIKES`].
+pub fn password_without(options: &PasswordOptions, left_out: &str) -> Result<Password, BadOptions> {
     let classes = [
         (options.lower, "abcdefghijklmnopqrstuvwxyz"),
         (options.upper, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
@@ -48,11 +56,13 @@ pub fn password(options: &PasswordOptions) -> Result<Password, BadOptions> {
         // No quotes, backslash or angle brackets, which sites often mishandle.
         (options.symbols, "!#$%&()*+,-./:;=?@[]^_{}~"),
     ];
-    let classes: Vec<_> = classes.iter().filter(|(on, _)| *on).map(|(_, class)| *class).collect();
+    let classes = classes.iter().filter(|(on, _)| *on);
+    let classes: Vec<_> =
+        classes.map(|(_, all)| all.replace(|c| left_out.contains(c), "")).collect();
     let alphabet: Vec<_> = classes.concat().chars().collect();
     if !LENGTHS.contains(&options.length) {
         return Err(BadOptions::Length);
-    } else if alphabet.is_empty() {
+    } else if alphabet.is_empty() || classes.iter().any(String::is_empty) {
         return Err(BadOptions::NoCharacters);
     }
 

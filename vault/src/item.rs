@@ -7,7 +7,9 @@ use rimfrost_shared::text::normalize_tag;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::{derived::Recipe, url};
+#[allow(deprecated)]
+pub use crate::compat::Kind;
+use crate::{derived::Recipe, parts, url};
 
 /// An item as the engine stores it.
 pub type Item = serde_json::Map<String, Value>;
@@ -15,23 +17,33 @@ pub type Item = serde_json::Map<String, Value>;
 /// What stands in for a secret, whatever its length.
 pub const MASK: &str = "••••••••";
 
+/// Imports by the first release marked a favourite with this tag.
+const FAVORITE_TAG: &str = "favorite";
+
 /// The kinds of item that this version knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+#[non_exhaustive]
+pub enum ItemKind {
     Activity,
     Login,
     Note,
     /// A site whose password is computed from a seed.
     Derived,
     Seed,
+    Card,
+    Identity,
+    SshKey,
 }
 
-impl Kind {
+impl ItemKind {
     pub fn of(item: &Item) -> Option<Self> {
-        let kind = text(item, "kind");
-        [Self::Activity, Self::Login, Self::Note, Self::Derived, Self::Seed]
-            .into_iter()
-            .find(|known| known.as_str() == kind)
+        Self::named(text(item, "kind"))
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        use ItemKind::*;
+        let all = [Activity, Login, Note, Derived, Seed, Card, Identity, SshKey];
+        all.into_iter().find(|known| known.as_str() == name)
     }
 
     pub fn as_str(self) -> &'static str {
@@ -41,8 +53,26 @@ impl Kind {
             Self::Note => "note",
             Self::Derived => "derived",
             Self::Seed => "seed",
+            Self::Card => "card",
+            Self::Identity => "identity",
+            Self::SshKey => "ssh_key",
         }
     }
+
+    /// Whether the vault lists it, with a title, notes, tags, custom fields and dates.
+    pub fn is_listed(self) -> bool {
+        !matches!(self, Self::Activity | Self::Seed)
+    }
+}
+
+/// A value that a person has added under a name of their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CustomField<'a> {
+    pub name: &'a str,
+    pub value: &'a str,
+    /// True unless the field says otherwise.
+    pub hidden: bool,
 }
 
 /// A password that an item had before.
@@ -72,8 +102,8 @@ pub struct NotChosen {
     pub replaced_at: i64,
 }
 
-pub fn new(kind: Kind) -> Item {
-    Item::from_iter([("kind".into(), kind.as_str().into())])
+pub fn new(kind: impl Into<ItemKind>) -> Item {
+    Item::from_iter([("kind".into(), kind.into().as_str().into())])
 }
 
 pub fn text<'a>(item: &'a Item, key: &str) -> &'a str {
@@ -87,8 +117,31 @@ pub fn list<'a>(item: &'a Item, key: &str) -> Vec<&'a str> {
 
 /// The custom fields, as names and values.
 pub fn fields(item: &Item) -> Vec<(&str, &str)> {
-    let fields = array(item, "fields").iter().filter_map(Value::as_object);
-    fields.map(|field| (text(field, "name"), text(field, "value"))).collect()
+    custom_fields(item).map(|field| (field.name, field.value)).collect()
+}
+
+pub fn custom_fields(item: &Item) -> impl Iterator<Item = CustomField<'_>> {
+    array(item, "fields").iter().filter_map(Value::as_object).map(|field| CustomField {
+        name: text(field, "name"),
+        value: text(field, "value"),
+        hidden: field.get("hidden") != Some(&Value::Bool(false)),
+    })
+}
+
+/// The tags, less the one that only marks a favourite.
+pub fn tags(item: &Item) -> Vec<&str> {
+    list(item, "tags").into_iter().filter(|&tag| tag != FAVORITE_TAG).collect()
+}
+
+pub fn is_favorite(item: &Item) -> bool {
+    item.get("favorite") == Some(&Value::Bool(true)) || list(item, "tags").contains(&FAVORITE_TAG)
+}
+
+/// Whether an app asks for the account's password before it shows the item.
+pub fn reprompts(item: &Item) -> bool {
+    // The first release kept Bitwarden's setting among its bookkeeping.
+    let imported = item.get("imported").map_or(&Value::Null, |details| &details["reprompt"]);
+    item.get("reprompt") == Some(&Value::Bool(true)) || *imported == 1 || *imported == "1"
 }
 
 /// Earlier passwords, newest first.
@@ -124,7 +177,7 @@ pub fn name(item: &Item) -> &str {
 
 /// A copy that is safe to show: every secret in it is [`MASK`].
 pub fn masked(item: &Item) -> Item {
-    let is_note = Kind::of(item) == Some(Kind::Note);
+    let is_note = ItemKind::of(item) == Some(ItemKind::Note);
     let mut masked = item.clone();
     for (key, value) in &mut masked {
         mask(key, value, is_note);
@@ -136,6 +189,7 @@ fn mask(key: &str, value: &mut Value, is_note: bool) {
     match (key, value) {
         (_, value) if is_empty(value) => {}
         ("password" | "totp" | "secret" | "value", value) => *value = MASK.into(),
+        (key, value) if parts::is_secret(key) => *value = MASK.into(),
         ("notes", value) if is_note => *value = MASK.into(),
         (_, Value::Array(values)) => values.iter_mut().for_each(|value| mask(key, value, is_note)),
         (_, Value::Object(inner)) => inner.iter_mut().for_each(|(k, v)| mask(k, v, is_note)),
@@ -170,6 +224,54 @@ pub fn set_field(item: &mut Item, name: &str, value: &str) {
         (None, _) => fields.push(json!({ "name": name, "value": value })),
     }
     set(item, "fields", fields.into());
+}
+
+/// Makes the custom fields of this name hidden or plain.
+pub fn set_hidden(item: &mut Item, name: &str, hidden: bool) {
+    let fields = item.get_mut("fields").and_then(Value::as_array_mut).into_iter().flatten();
+    for field in fields.filter_map(Value::as_object_mut).filter(|f| text(f, "name") == name) {
+        set(field, "hidden", (!hidden).then_some(false).into());
+    }
+}
+
+pub fn set_favorite(item: &mut Item, favorite: bool) {
+    if list(item, "tags").contains(&FAVORITE_TAG) {
+        let others = tags(item).into();
+        set(item, "tags", others);
+    }
+    set_flag(item, "favorite", favorite);
+}
+
+pub fn set_reprompt(item: &mut Item, reprompt: bool) {
+    if let Some(Value::Object(details)) = item.get_mut("imported") {
+        details.remove("reprompt");
+    }
+    set_flag(item, "reprompt", reprompt);
+}
+
+fn set_flag(item: &mut Item, key: &str, on: bool) {
+    set(item, key, on.then_some(true).into());
+}
+
+/// A new item with the same values. It has no past, and no passkeys or files, which stay with one.
+pub fn duplicate(item: &Item, now: i64) -> Item {
+    const OWN: [&str; 8] = [
+        "conflicts",
+        "files",
+        "history",
+        "imported",
+        "passkeys",
+        "spilled_from",
+        "trashed",
+        "versions",
+    ];
+    let mut copy = item.clone();
+    copy.retain(|key, _| !OWN.contains(&key.as_str()));
+    set_flag(&mut copy, "reprompt", reprompts(item));
+    set_text(&mut copy, "title", &format!("{} (copy)", name(item)));
+    set(&mut copy, "password_changed_at", crate::dates::password_changed(item).into());
+    crate::dates::stamp_new(&mut copy, now);
+    copy
 }
 
 /// Sets the password, and keeps the one that it replaces in the history.
@@ -219,8 +321,8 @@ pub(crate) fn is_empty(value: &Value) -> bool {
 /// The items of one kind that are not in the trash, with their positions.
 pub(crate) fn live<'a>(
     items: impl IntoIterator<Item = &'a Item>,
-    kind: Kind,
+    kind: ItemKind,
 ) -> impl Iterator<Item = (usize, &'a Item)> {
     let items = items.into_iter().enumerate();
-    items.filter(move |(_, item)| Kind::of(item) == Some(kind) && !is_trashed(item))
+    items.filter(move |(_, item)| ItemKind::of(item) == Some(kind) && !is_trashed(item))
 }

@@ -61,6 +61,13 @@ pub fn fold(text: &str) -> String {
     folded
 }
 
+/// A field's name without case, accents, spaces or punctuation.
+pub fn bare(name: &str) -> String {
+    let mut bare = fold(name);
+    bare.retain(char::is_alphanumeric);
+    bare
+}
+
 /// Text in lower case, with its accents.
 pub fn caseless(text: &str) -> String {
     small_letters(text).map(|letter| if letter == 'ς' { 'σ' } else { letter }).collect()

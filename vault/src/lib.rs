@@ -8,8 +8,11 @@
 pub mod archive;
 pub mod calendar;
 mod compat;
+pub mod convert;
 pub mod coordinates;
+pub mod dates;
 pub mod derived;
+pub mod doubts;
 #[cfg(feature = "transfer")]
 pub mod export;
 pub mod generate;
@@ -20,12 +23,17 @@ pub mod item;
 mod letters;
 #[cfg(feature = "meter")]
 mod meter;
+pub mod parts;
+pub mod passkey;
 pub mod search;
 pub mod seed;
+pub mod ssh;
 pub mod totp;
 pub mod url;
 
-pub use item::{Item, Kind};
+#[allow(deprecated)]
+pub use compat::Kind;
+pub use item::{Item, ItemKind};
 #[cfg(feature = "meter")]
 pub use meter::{policy, report};
 

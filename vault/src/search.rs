@@ -1,12 +1,12 @@
 //! Finding items by what a person remembers of them. Case and accents do not matter, and passwords,
-//! TOTP secrets and the values of custom fields are never searched.
+//! TOTP secrets, the secret parts of other kinds and the values of custom fields are never searched.
 
 use unicode_normalization::UnicodeNormalization;
 
 use crate::letters::caseless;
 pub use crate::letters::fold;
 use crate::url::{self, Address};
-use crate::{Item, item};
+use crate::{Item, item, parts};
 
 /// Words that must all occur in an item.
 pub struct Query(Vec<String>);
@@ -21,19 +21,63 @@ impl Query {
         self.0.iter().all(|term| text.contains(term))
     }
 
+    /// How well the item matches, if it does. `client-wasm/js/vault/rank.ts` is the same rule.
+    pub fn rank(&self, item: &Item) -> Option<Rank> {
+        let text = searched_text(item);
+        let has_all = |text: &str| self.0.iter().all(|term| text.contains(term));
+        let (name, labels) = (text.lines().next().unwrap_or(""), text.split("\n\n").next()?);
+        let starts_a_word = |term: &String| {
+            name.match_indices(term).any(|(at, _)| !name[..at].ends_with(char::is_alphanumeric))
+        };
+        let phrase = self.0.join(" ");
+        let ranks = [
+            (Rank::Title, name == phrase),
+            (Rank::TitleStart, name.starts_with(&phrase)),
+            (Rank::TitleWords, self.0.iter().all(starts_a_word)),
+            (Rank::InTitle, has_all(name)),
+            (Rank::PartlyInTitle, has_all(&text) && self.0.iter().any(|term| name.contains(term))),
+            (Rank::InLabels, has_all(labels)),
+            (Rank::InNotes, has_all(&text)),
+        ];
+        ranks.into_iter().find_map(|(rank, holds)| holds.then_some(rank))
+    }
+
     /// The words, for a caller that keeps each item's [`searched_text`].
     pub fn terms(&self) -> &[String] {
         &self.0
     }
 }
 
-/// All that a query is matched against.
+/// Where a query's words are found, best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Rank {
+    Title,
+    TitleStart,
+    /// Each starts a word of the title.
+    TitleWords,
+    InTitle,
+    PartlyInTitle,
+    /// The username, the sites, the tags and the like.
+    InLabels,
+    InNotes,
+}
+
+/// All that a query is matched against: the name, a line for each label, an empty line, and the notes.
 pub fn searched_text(item: &Item) -> String {
-    let mut parts = vec![item::name(item), item::realm(item)];
-    parts.extend(["username", "notes", "loc_label"].map(|key| item::text(item, key)));
-    parts.extend(["urls", "tags"].into_iter().flat_map(|key| item::list(item, key)));
-    parts.extend(item::fields(item).into_iter().map(|(name, _)| name));
-    fold(&parts.join("\n"))
+    let mut labels = vec![item::name(item), item::realm(item)];
+    labels.extend(["username", "loc_label"].map(|key| item::text(item, key)));
+    labels.extend(["urls", "tags"].into_iter().flat_map(|key| item::list(item, key)));
+    let mut notes = Vec::new();
+    // Otherwise a search would tell what is kept behind the password, a guess at a time.
+    if !item::reprompts(item) {
+        let plain = parts::of(item).iter().filter(|part| !part.secret);
+        labels.extend(plain.map(|part| item::text(item, part.key)));
+        notes.push(item::text(item, "notes"));
+        notes.extend(item::custom_fields(item).map(|field| field.name));
+    }
+    labels.retain(|label| !label.is_empty());
+    fold(&format!("{}\n\n{}", labels.join("\n"), notes.join("\n")))
 }
 
 /// The items that `name` most plainly means: those called exactly that; failing any, those called

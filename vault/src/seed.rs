@@ -14,7 +14,7 @@ use zeroize::Zeroizing;
 
 pub use crate::gokey::Gokey;
 use crate::gokey::{self, SEED_BYTES, SeedBytes};
-use crate::{Item, Kind, Password, derived, item};
+use crate::{Item, ItemKind, Password, derived, item};
 
 const FORMAT: u64 = 1;
 
@@ -96,7 +96,7 @@ impl Seed {
         now: i64,
     ) -> Result<Item, SeedError> {
         let own = self.fingerprint();
-        let seeds: Vec<_> = item::live(existing, Kind::Seed).map(|(_, seed)| seed).collect();
+        let seeds: Vec<_> = item::live(existing, ItemKind::Seed).map(|(_, seed)| seed).collect();
         if seeds.iter().any(|seed| fingerprint(seed) == own) {
             return Err(SeedError::AlreadyStored);
         }
@@ -114,7 +114,7 @@ impl Seed {
         };
         let unnamed = format!("Seed {}", seeds.len() + 1);
 
-        let mut item = item::new(Kind::Seed);
+        let mut item = item::new(ItemKind::Seed);
         item::set_text(&mut item, "title", if title.trim().is_empty() { &unnamed } else { title });
         item.insert("fingerprint".into(), own.into());
         item.insert("secret".into(), secret);
@@ -161,12 +161,12 @@ pub fn follows(seed: &Item) -> Option<Gokey> {
 pub fn default_seed<'a>(items: impl IntoIterator<Item = &'a Item>) -> Option<usize> {
     let order =
         |seed| (Reverse(number(seed, "rank")), number(seed, "created_at"), fingerprint(seed));
-    item::live(items, Kind::Seed).min_by_key(|&(_, seed)| order(seed)).map(|(at, _)| at)
+    item::live(items, ItemKind::Seed).min_by_key(|&(_, seed)| order(seed)).map(|(at, _)| at)
 }
 
 /// Ranks `seed` above every seed in `items`.
 pub fn make_default<'a>(seed: &mut Item, items: impl IntoIterator<Item = &'a Item>) {
-    let seeds = items.into_iter().filter(|item| Kind::of(item) == Some(Kind::Seed));
+    let seeds = items.into_iter().filter(|item| ItemKind::of(item) == Some(ItemKind::Seed));
     let top = seeds.map(|seed| number(seed, "rank")).max().unwrap_or(0);
     seed.insert("rank".into(), top.saturating_add(1).into());
 }

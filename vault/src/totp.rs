@@ -1,4 +1,4 @@
-//! Time-based one-time codes (RFC 6238).
+//! Time-based one-time codes (RFC 6238), and Steam's spelling of them.
 
 use data_encoding::BASE32_NOPAD;
 use hmac::{Hmac, KeyInit, Mac};
@@ -6,12 +6,22 @@ use percent_encoding::percent_decode_str;
 use serde::Serialize;
 use zeroize::Zeroizing;
 
+const STEAM_SYMBOLS: &[u8] = b"23456789BCDFGHJKMNPQRTVWXY";
+const STEAM_LENGTH: u32 = 5;
+/// RFC 4226 asks for 16 bytes, and many sites give 10.
+const USUAL_BYTES: usize = 10;
+
 /// A source of codes.
 pub struct Totp {
     secret: Zeroizing<Vec<u8>>,
     hash: fn(&[u8], &[u8]) -> Vec<u8>,
-    digits: u32,
+    spelling: Spelling,
     period: u32,
+}
+
+enum Spelling {
+    Digits(u32),
+    Steam,
 }
 
 /// The code for one period.
@@ -39,14 +49,24 @@ pub enum BadTotp {
 }
 
 impl Totp {
-    /// Reads an `otpauth://totp/` URI, or a bare base32 secret in any case and grouping.
+    /// Reads an `otpauth://totp/` URI, or a bare base32 secret in any case and grouping. Steam's are
+    /// `steam://SECRET`, `otpauth://steam/`, or have `encoder=steam`.
     pub fn parse(text: &str) -> Result<Self, BadTotp> {
-        let Some((scheme, rest)) = text.trim().split_once("://") else {
-            let secret = base32(text)?;
-            return Ok(Self { secret, hash: mac::<Hmac<sha1::Sha1>>, digits: 6, period: 30 });
+        let usual = |secret, spelling| {
+            Ok(Self {
+                secret: base32(secret)?,
+                hash: mac::<Hmac<sha1::Sha1>>,
+                spelling,
+                period: 30,
+            })
         };
-        let kind = rest.split(['/', '?']).next().unwrap_or("");
-        if !scheme.eq_ignore_ascii_case("otpauth") || !kind.eq_ignore_ascii_case("totp") {
+        let Some((scheme, rest)) = text.trim().split_once("://") else {
+            return usual(text, Spelling::Digits(6));
+        };
+        let kind = rest.split(['/', '?']).next().unwrap_or("").to_ascii_lowercase();
+        if scheme.eq_ignore_ascii_case("steam") {
+            return usual(rest, Spelling::Steam);
+        } else if !scheme.eq_ignore_ascii_case("otpauth") || !matches!(&*kind, "totp" | "steam") {
             return Err(BadTotp::NotTimeBased);
         }
 
@@ -56,9 +76,12 @@ impl Totp {
             let number = parameter(name).map_or(Some(default), |value| value.parse().ok());
             number.filter(|number| range.contains(number))
         };
-        if parameter("encoder").is_some() {
-            return Err(BadTotp::NotTimeBased);
-        }
+        let spelling = match parameter("encoder") {
+            Some(encoder) if *encoder == "STEAM" => Spelling::Steam,
+            Some(_) => return Err(BadTotp::NotTimeBased),
+            None if kind == "steam" => Spelling::Steam,
+            None => Spelling::Digits(number("digits", 6, 6..=10).ok_or(BadTotp::Digits)?),
+        };
         Ok(Self {
             secret: base32(&parameter("secret").ok_or(BadTotp::Secret)?)?,
             hash: match parameter("algorithm").map(|name| name.replace('-', "")).as_deref() {
@@ -67,7 +90,7 @@ impl Totp {
                 Some("SHA512") => mac::<Hmac<sha2::Sha512>>,
                 Some(_) => return Err(BadTotp::Algorithm),
             },
-            digits: number("digits", 6, 6..=10).ok_or(BadTotp::Digits)?,
+            spelling,
             period: number("period", 30, 1..=86_400).ok_or(BadTotp::Period)?,
         })
     }
@@ -77,11 +100,29 @@ impl Totp {
         let tag = (self.hash)(&self.secret, &(now / period).to_be_bytes());
         let at = usize::from(tag[tag.len() - 1] & 0xf);
         let number = u32::from_be_bytes([tag[at] & 0x7f, tag[at + 1], tag[at + 2], tag[at + 3]]);
-        let code = u64::from(number) % 10u64.pow(self.digits);
         Code {
-            digits: format!("{code:0width$}", width = self.digits as usize),
+            digits: self.spelling.spell(number),
             remaining: self.period - (now % period) as u32,
             period: self.period,
+        }
+    }
+
+    pub(crate) fn is_short(&self) -> bool {
+        self.secret.len() < USUAL_BYTES
+    }
+}
+
+impl Spelling {
+    fn spell(&self, number: u32) -> String {
+        match *self {
+            Self::Digits(digits) => {
+                format!("{:01$}", u64::from(number) % 10u64.pow(digits), digits as usize)
+            }
+            Self::Steam => {
+                let base = STEAM_SYMBOLS.len() as u32;
+                let symbol = |place| STEAM_SYMBOLS[(number / base.pow(place) % base) as usize];
+                (0..STEAM_LENGTH).map(symbol).map(char::from).collect()
+            }
         }
     }
 }

@@ -32,6 +32,17 @@ impl<'a> Address<'a> {
         host.strip_suffix('.').unwrap_or(host).to_ascii_lowercase()
     }
 
+    /// Whether it is plain http to another machine.
+    pub fn is_exposed(&self) -> bool {
+        let is_local = match self.url.host() {
+            Some(Host::Domain(name)) => name == "localhost" || name.ends_with(".localhost"),
+            Some(Host::Ipv4(address)) => address.is_loopback(),
+            Some(Host::Ipv6(address)) => address.is_loopback(),
+            None => false,
+        };
+        self.url.scheme() == "http" && !is_local
+    }
+
     /// Where to link to, for http and https alone.
     pub fn link(&self) -> Option<&str> {
         let scheme = self.url.scheme();

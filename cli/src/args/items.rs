@@ -15,14 +15,17 @@ pub struct Named {
 
 #[derive(Args)]
 pub struct List {
-    /// Only items that match all of these words
+    /// Only items that match all of these words, the best first
     pub words: Vec<String>,
-    /// Only this kind: login, note, derived, seed or activity
+    /// Only this kind: login, note, card, identity, ssh_key, derived, seed or activity
     #[arg(long)]
     pub kind: Option<String>,
     /// Your own items and those of every space, with each one's space
     #[arg(long, short)]
     pub all: bool,
+    /// Only favourites
+    #[arg(long)]
+    pub favorites: bool,
     /// The items in the trash, not the others
     #[arg(long)]
     pub trash: bool,
@@ -42,7 +45,7 @@ pub struct List {
 pub struct Get {
     #[command(flatten)]
     pub item: Named,
-    /// Print this field: username, url, notes, totp, or a custom one
+    /// Print this field: username, url, notes, totp, number, public_key, or any other
     #[arg(long, short)]
     pub field: Option<String>,
     /// Print every field, secrets included
@@ -72,12 +75,27 @@ pub struct Fields {
     /// A shell command that prints the value
     #[arg(long, value_name = "CMD")]
     pub secret_command: Option<String>,
-    /// Draw a random password
+    /// Draw a random password, or an SSH key
     #[arg(long, short)]
     pub generate: bool,
     /// The length of a generated or derived password [default: 20]
     #[arg(long)]
     pub length: Option<usize>,
+    /// Leave characters such as 0 and O out of a generated password
+    #[arg(long, requires = "generate")]
+    pub no_look_alikes: bool,
+    /// Apps show the custom field unmasked
+    #[arg(long, requires = "field")]
+    pub plain: bool,
+    /// Apps mask the custom field, as they do a new one
+    #[arg(long, requires = "field", conflicts_with = "plain")]
+    pub hidden: bool,
+    /// Mark it as a favourite, or with =false not
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub favorite: Option<bool>,
+    /// The web app asks for the account's password before it shows the item, or with =false not
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    pub reprompt: Option<bool>,
     /// Read a JSON object of fields from stdin or the command; null clears one
     #[arg(long, conflicts_with_all = ["field", "generate"])]
     pub json: bool,
@@ -93,6 +111,10 @@ pub struct Add {
     /// Derive the password for this realm from the default seed, and store none
     #[arg(long, value_name = "REALM", conflicts_with_all = ["note", "generate"])]
     pub derived: Option<String>,
+    /// Add a card or an SSH key, whose number or private key is read, or an identity
+    #[arg(long, conflicts_with_all = ["note", "derived"])]
+    #[arg(value_parser = ["login", "note", "card", "identity", "ssh_key"])]
+    pub kind: Option<String>,
     /// Add it even if an item already has this title
     #[arg(long)]
     pub allow_duplicate: bool,
@@ -124,6 +146,16 @@ pub struct Rm {
 }
 
 #[derive(Args)]
+pub struct Convert {
+    /// The title, site or id of each item [default: all that can be converted]
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    /// Show what each would become, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+#[derive(Args)]
 pub struct Discard {
     /// The title, site or id of each item
     #[arg(value_name = "NAME", required_unless_present = "all")]
@@ -147,6 +179,9 @@ pub struct Generate {
     /// Leave out digits
     #[arg(long)]
     pub no_digits: bool,
+    /// Leave out characters that are taken for each other, such as 0 and O
+    #[arg(long, conflicts_with = "words")]
+    pub no_look_alikes: bool,
 }
 
 #[derive(Args)]

@@ -100,6 +100,8 @@ pub enum Command {
     /// Share items with other people
     #[command(subcommand)]
     Space(Space),
+    /// Turn what an earlier import left as notes into cards, identities, SSH keys and passkeys
+    Convert(Convert),
     /// Print an item's current one-time code
     Totp(Named),
     /// Print a random password or passphrase, storing nothing
@@ -142,6 +144,7 @@ impl Command {
         use Command::*;
         matches!(self, List(_) | Get(_) | Add(_) | Edit(_) | Rm(_) | Restore(_) | Mv(_) | Totp(_))
             || matches!(self, Discard(_) | Import(_) | Export(_) | Run(_) | Migrate(_) | Sync(_))
+            || matches!(self, Convert(_))
     }
 }
 

@@ -34,7 +34,9 @@ pub async fn list(context: &Context, args: &List) -> Result<()> {
         if !args.conflicts {
             vault.announce_conflicts().await;
         }
-        entries.sort_by_cached_key(|entry| (search::fold(entry.name()), entry.id.0));
+        let query = Query::new(&args.words.join(" "));
+        let rank = |entry: &Entry| args.words.first().and_then(|_| query.rank(&entry.item));
+        entries.sort_by_cached_key(|entry| (rank(entry), search::fold(entry.name()), entry.id.0));
         print(vault, &entries, args).and(outcome)
     })
     .await
@@ -61,6 +63,7 @@ async fn narrow(
         (entry.is_trashed() == args.trash || args.unsent)
             && (!args.conflicts || fields::in_conflict(&entry.item).next().is_some())
             && args.kind.as_ref().is_none_or(|kind| kind == item::text(&entry.item, "kind"))
+            && (!args.favorites || item::is_favorite(&entry.item))
             && (args.words.is_empty() || query.matches(&entry.item))
     });
     Ok(entries)

@@ -1,6 +1,7 @@
 //! One function for each command.
 
 mod audit;
+mod convert;
 mod destination;
 mod discard;
 mod keys;
@@ -51,6 +52,7 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Restore(args) => write::restore(&context()?, args).await,
         Command::Mv(args) => mv::mv(&context()?, args).await,
         Command::Space(command) => space::space(&context()?, command).await,
+        Command::Convert(args) => convert::convert(&context()?, args).await,
         Command::Import(args) => transfer::import(&context()?, args).await,
         Command::Export(args) => transfer::export(&context()?, args).await,
         Command::Seed(command) => seeds::seed(&context()?, command).await,

@@ -1,7 +1,7 @@
 //! `mv`.
 
 use rimfrost_client::{Error, Item, Log, SpaceInfo};
-use rimfrost_vault::{Kind, derived};
+use rimfrost_vault::{ItemKind, derived};
 
 use crate::account::{Vault, spaces};
 use crate::args::Mv;
@@ -74,7 +74,7 @@ async fn named(vault: &Vault<'_>, names: &[String]) -> Result<Vec<Entry>> {
 
 async fn as_moved(vault: &Vault<'_>, log: &Log, entry: &Entry) -> Result<Item> {
     let mut item = log.get(entry.id).await.ok_or(Error::NotFound)?;
-    if entry.is(Kind::Derived) {
+    if entry.is(ItemKind::Derived) {
         item.data = derived::to_stored(&item.data, vault.items()).map_err(bad_input)?;
         item.conflicts.remove("recipe");
     }

@@ -1,6 +1,6 @@
 //! `get`, `totp` and `generate`.
 
-use rimfrost_vault::Kind;
+use rimfrost_vault::ItemKind;
 use rimfrost_vault::generate::{self, PasswordOptions};
 use rimfrost_vault::totp::Totp;
 
@@ -30,11 +30,13 @@ fn show(vault: &Vault, entry: &Entry, args: &Get) -> Result<()> {
     let mut item = entry.item.clone();
     item.insert("id".into(), entry.hex_id().into());
     item.remove("versions");
-    if entry.is(Kind::Derived) {
+    if entry.is(ItemKind::Derived) {
         item.insert("password".into(), fields::get(&item, "password", vault.items())?.into());
-    } else if entry.is(Kind::Seed) {
+    } else if entry.is(ItemKind::Seed) {
         // It gives every derived password, so it is not shown in passing.
         item.remove("secret");
+    } else if entry.is(ItemKind::SshKey) {
+        item.extend(fields::of_ssh_key(&entry.item));
     }
     if args.json {
         terminal::print_json(&item.into())
@@ -63,12 +65,15 @@ pub async fn totp(context: &Context, args: &Named) -> Result<()> {
 pub fn generate(args: &Generate) -> Result<()> {
     let generated = match args.words {
         Some(words) => generate::passphrase(words.unwrap_or(generate::DEFAULT_WORDS)),
-        None => generate::password(&PasswordOptions {
-            length: args.length,
-            digits: !args.no_digits,
-            symbols: !args.no_symbols,
-            ..PasswordOptions::default()
-        }),
+        None => fields::generate(
+            args.no_look_alikes,
+            &PasswordOptions {
+                length: args.length,
+                digits: !args.no_digits,
+                symbols: !args.no_symbols,
+                ..PasswordOptions::default()
+            },
+        ),
     };
     terminal::print(&generated.map_err(bad_input)?)
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use rimfrost_vault::derived::Recipe;
 use rimfrost_vault::seed::{self, Backup, Gokey, Seed};
-use rimfrost_vault::{Kind, item};
+use rimfrost_vault::{ItemKind, item};
 
 use super::destination::Destination;
 use crate::account::{Change, Vault};
@@ -168,5 +168,5 @@ pub fn default_seed(vault: &Vault) -> Result<Entry> {
 }
 
 fn named_seed(vault: &Vault, name: &str) -> Result<Entry> {
-    items::find(vault.live().filter(|entry| entry.is(Kind::Seed)), name, Match::Exact).cloned()
+    items::find(vault.live().filter(|entry| entry.is(ItemKind::Seed)), name, Match::Exact).cloned()
 }

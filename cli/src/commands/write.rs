@@ -2,8 +2,8 @@
 
 use rimfrost_shared::limits::ITEM_BYTES;
 use rimfrost_vault::derived::{self, Recipe};
-use rimfrost_vault::generate::{self, PasswordOptions};
-use rimfrost_vault::{Item, Kind, item, seed};
+use rimfrost_vault::generate::PasswordOptions;
+use rimfrost_vault::{Item, ItemKind, dates, doubts, item, seed, ssh};
 
 use super::seeds;
 use crate::account::{Change, Vault};
@@ -22,13 +22,13 @@ pub async fn add(context: &Context, args: &Add) -> Result<()> {
         return Err(bad_input("a seed is never shared, so use --generate in a space"));
     }
     let kind = match (args.note, &args.derived) {
-        (true, _) => Kind::Note,
-        (_, Some(_)) => Kind::Derived,
-        _ => Kind::Login,
+        (true, _) => ItemKind::Note,
+        (_, Some(_)) => ItemKind::Derived,
+        _ => args.kind.as_deref().and_then(ItemKind::named).unwrap_or(ItemKind::Login),
     };
     let mut item = item::new(kind);
     item::set_text(&mut item, "title", &args.name);
-    let secret = fields::main_secret(&item).filter(|_| kind != Kind::Derived);
+    let secret = fields::main_secret(&item).filter(|_| kind != ItemKind::Derived);
     let input = Input::gather(&args.fields, secret)?;
 
     Vault::with(context, async |vault| {
@@ -46,7 +46,12 @@ pub async fn add(context: &Context, args: &Add) -> Result<()> {
             }
             input.apply(&mut item).map(|_| item)
         };
-        let item = vault.log_failure("add", &args.name, complete())?;
+        let mut item = vault.log_failure("add", &args.name, complete())?;
+        point_out_doubts(&item, &Item::new());
+        // An item that is copied with `--json` keeps its dates.
+        if !item.contains_key("created_at") {
+            dates::stamp_new(&mut item, now());
+        }
         vault.save(Change::Add(vec![item])).await?;
         terminal::tell(format!("Added \"{name}\"."));
         Ok(())
@@ -55,8 +60,12 @@ pub async fn add(context: &Context, args: &Add) -> Result<()> {
 }
 
 pub async fn edit(context: &Context, args: &Edit) -> Result<()> {
-    let Fields { username, url, tag, length, secret_command, .. } = &args.fields;
-    let has_options = args.title.is_some() || username.is_some() || length.is_some();
+    let Fields { username, url, tag, length, secret_command, favorite, reprompt, .. } =
+        &args.fields;
+    let has_options = args.title.is_some()
+        || username.is_some()
+        || length.is_some()
+        || favorite.or(*reprompt).is_some();
     let has_lists = [&args.clear, url, tag].iter().any(|list| !list.is_empty());
     let wants_secret = secret_command.is_some() || !(has_options || has_lists);
     let input = Input::gather(&args.fields, wants_secret.then_some(MAIN_SECRET))?;
@@ -71,7 +80,7 @@ pub async fn edit(context: &Context, args: &Edit) -> Result<()> {
                 fields::set(&mut item, field, value, now())?;
                 settled.push(field.to_owned());
             }
-            if seen.is(Kind::Seed) && item.get("secret") != seen.item.get("secret") {
+            if seen.is(ItemKind::Seed) && item.get("secret") != seen.item.get("secret") {
                 return Err(bad_input("a seed's secret cannot be changed: use `seed new`"));
             }
             Ok(settled)
@@ -79,6 +88,8 @@ pub async fn edit(context: &Context, args: &Edit) -> Result<()> {
         let settled = vault.log_failure("update", seen.name(), change())?;
         let name = escape::line(item::name(&item));
         let changed = fields::differing(&seen.item, &item);
+        point_out_doubts(&item, &seen.item);
+        dates::stamp_edit(&mut item, &seen.item, now());
         vault.save(Change::Update { seen, item, settled }).await?;
         terminal::tell(match escape::line(&changed.join(", ")) {
             none if none.is_empty() => format!("\"{name}\" had those values already."),
@@ -97,7 +108,7 @@ pub async fn rm(context: &Context, args: &Rm) -> Result<()> {
         let is_candidate = |entry: &&Entry| args.purge || !entry.is_trashed();
         let entry = vault.find_among("delete", &args.item.name, Match::Exact, is_candidate).await?;
         let name = escape::line(entry.name());
-        if entry.is(Kind::Seed) && (args.purge || seed::in_use(&entry.item, vault.items())) {
+        if entry.is(ItemKind::Seed) && (args.purge || seed::in_use(&entry.item, vault.items())) {
             let rule = "seeds are never deleted for good, nor trashed while a site uses them";
             return vault.audited("delete", entry.name(), Err(bad_input(rule)));
         }
@@ -125,6 +136,12 @@ pub async fn restore(context: &Context, args: &Named) -> Result<()> {
         Ok(())
     })
     .await
+}
+
+fn point_out_doubts(item: &Item, before: &Item) {
+    for doubt in doubts::of(item).iter().filter(|d| item.get(d.field) != before.get(d.field)) {
+        terminal::warn(format!("{}: {}", doubt.field, doubt.message));
+    }
 }
 
 /// Stands for a note's text or a login's password, until the item is known.
@@ -164,7 +181,7 @@ impl<'a> Input<'a> {
             lists.map(|(field, list)| (field, list.join("\n").into())).collect();
         values.extend(username.clone().map(|username| ("username", Secret::new(username))));
 
-        let is_derived = Kind::of(item) == Some(Kind::Derived);
+        let is_derived = ItemKind::of(item) == Some(ItemKind::Derived);
         let field = self.field.map(|field| match field {
             MAIN_SECRET => fields::main_secret(item)
                 .ok_or_else(|| bad_input("this item has no password: name a field with --field")),
@@ -173,8 +190,16 @@ impl<'a> Input<'a> {
         if self.args.length.is_some() && !self.args.generate && !is_derived {
             return Err(bad_input("--length is for --generate, or for a derived password"));
         }
-        if self.args.generate && self.args.field.is_none() && Kind::of(item) == Some(Kind::Note) {
+        if self.args.generate
+            && self.args.field.is_none()
+            && ItemKind::of(item) == Some(ItemKind::Note)
+        {
             return Err(bad_input("--generate would replace a note's text: name a --field for it"));
+        }
+        if self.args.generate && matches!(field, Some(Ok("number"))) {
+            return Err(bad_input(
+                "--generate would replace a card's number: name a --field for it",
+            ));
         }
         let mut set = Vec::new();
         if self.args.json {
@@ -182,13 +207,34 @@ impl<'a> Input<'a> {
         } else if is_derived && self.args.field.is_none() && self.rederive(item)? {
             set.push("recipe".to_owned());
         } else if let Some(field) = field.transpose()? {
-            values.push((field, self.value(field)?));
+            let is_key = field == "private_key" && ItemKind::of(item) == Some(ItemKind::SshKey);
+            if is_key && self.args.generate && item.contains_key(field) {
+                return Err(bad_input("this would replace a key for good: `add` a new one"));
+            }
+            let new_key = (is_key && self.args.generate).then(|| ssh::generate(item::name(item)));
+            values.push((field, new_key.map_or_else(|| self.value(field), Ok)?));
         }
         for (field, value) in values {
             fields::set(item, field, &value, now())?;
             set.push(field.to_owned());
         }
+        self.mark(item)?;
         Ok(set)
+    }
+
+    fn mark(&self, item: &mut Item) -> Result<()> {
+        let Fields { favorite, reprompt, plain, hidden, field, .. } = self.args;
+        favorite.inspect(|&favorite| item::set_favorite(item, favorite));
+        reprompt.inspect(|&reprompt| item::set_reprompt(item, reprompt));
+        if let Some(name) = field.as_deref().filter(|_| *plain || *hidden) {
+            if !item::custom_fields(item).any(|custom| custom.name == name) {
+                return Err(bad_input(
+                    "--plain and --hidden are for custom fields: leave them out",
+                ));
+            }
+            item::set_hidden(item, name, *hidden);
+        }
+        Ok(())
     }
 
     /// Applies `--generate` and `--length` to a derived site, and says whether either was given.
@@ -207,7 +253,11 @@ impl<'a> Input<'a> {
         if self.args.generate {
             let usual = PasswordOptions::default();
             let length = self.args.length.unwrap_or(usual.length);
-            return generate::password(&PasswordOptions { length, ..usual }).map_err(bad_input);
+            return fields::generate(
+                self.args.no_look_alikes,
+                &PasswordOptions { length, ..usual },
+            )
+            .map_err(bad_input);
         }
         if let Some(supplied) = &self.supplied {
             return Ok(supplied.clone());
@@ -215,7 +265,7 @@ impl<'a> Input<'a> {
         let prompt = format!("The item's {field}:");
         let terminal = self.wanted(&prompt).terminal()?;
         let typed = match fields::stored_name(field) {
-            "notes" => terminal.masked_lines(&prompt)?,
+            "notes" | "private_key" => terminal.masked_lines(&prompt)?,
             _ => terminal.masked_whole(&prompt)?,
         };
         let again =

@@ -1,9 +1,11 @@
 //! One flat set of names for an item's own fields and its custom ones.
 
 use std::collections::BTreeSet;
+use std::time::{Duration, UNIX_EPOCH};
 
 use rimfrost_vault::derived::{self, DeriveError};
-use rimfrost_vault::{Item, Kind, item};
+use rimfrost_vault::generate::{self, BadOptions, PasswordOptions};
+use rimfrost_vault::{Item, ItemKind, Password, item, parts, ssh};
 use serde_json::Value;
 
 use crate::failure::{Exit, Result, bad_input};
@@ -11,8 +13,10 @@ use crate::terminal::escape;
 
 /// The engine's bookkeeping, which is never taken from a person.
 const ENGINE_FIELDS: [&str; 5] = ["versions", "deleted", "trashed", "conflicts", "spilled_from"];
+/// The year 10000, which has no spelling.
+const LAST_DATE: u64 = 253_402_300_800;
 /// Listed, not filtered: a field from a newer client or another app may be a secret.
-const PUBLIC_FIELDS: [&str; 10] = [
+const PUBLIC_FIELDS: [&str; 11] = [
     "kind",
     "title",
     "username",
@@ -23,24 +27,44 @@ const PUBLIC_FIELDS: [&str; 10] = [
     "loc_label",
     "scheduled_at",
     "fingerprint",
+    "favorite",
 ];
 
 /// The field that holds the item's main secret, if it has one.
 pub fn main_secret(item: &Item) -> Option<&'static str> {
-    match Kind::of(item)? {
-        Kind::Login | Kind::Derived => Some("password"),
-        Kind::Note => Some("notes"),
-        Kind::Activity | Kind::Seed => None,
+    match ItemKind::of(item)? {
+        ItemKind::Login | ItemKind::Derived => Some("password"),
+        ItemKind::Note => Some("notes"),
+        ItemKind::Card => Some("number"),
+        ItemKind::SshKey => Some("private_key"),
+        _ => None,
     }
+}
+
+/// What follows from an SSH key's private half.
+pub fn of_ssh_key(item: &Item) -> Item {
+    let halves = ssh::Public::of(item).filter(|_| ItemKind::of(item) == Some(ItemKind::SshKey));
+    let fields =
+        halves.map(|half| [("public_key", half.public_key), ("fingerprint", half.fingerprint)]);
+    fields.into_iter().flatten().map(|(field, value)| (field.into(), value.into())).collect()
+}
+
+pub fn generate(no_look_alikes: bool, options: &PasswordOptions) -> Result<Password, BadOptions> {
+    generate::password_without(options, if no_look_alikes { generate::LOOK_ALIKES } else { "" })
 }
 
 /// A field as text, with a list on several lines. `vault` has the seeds for a derived password.
 pub fn get<'a>(item: &Item, field: &str, vault: impl Iterator<Item = &'a Item>) -> Result<String> {
-    if field == "password" && Kind::of(item) == Some(Kind::Derived) {
+    if field == "password" && ItemKind::of(item) == Some(ItemKind::Derived) {
         return derived::password(item, vault).map(|p| p.to_string()).map_err(bad_input);
     }
     let custom = || item::fields(item).into_iter().find(|(name, _)| *name == field);
-    let own = item.get(stored_name(field)).map(as_text).filter(|text| !text.is_empty());
+    let computed = of_ssh_key(item);
+    let own = computed
+        .get(field)
+        .or(item.get(stored_name(field)))
+        .map(as_text)
+        .filter(|text| !text.is_empty());
     own.or_else(|| custom().map(|(_, value)| value.to_owned())).ok_or_else(|| {
         let (name, field) = (escape::line(item::name(item)), escape::line(field));
         Exit::NotFound.because(format!("\"{name}\" has no {field}: `get --all` shows what it has"))
@@ -50,7 +74,7 @@ pub fn get<'a>(item: &Item, field: &str, vault: impl Iterator<Item = &'a Item>) 
 /// Sets a field, or with an empty value clears it.
 pub fn set(item: &mut Item, field: &str, value: &str, now: i64) -> Result<()> {
     match stored_name(field) {
-        "password" if Kind::of(item) == Some(Kind::Derived) => {
+        "password" if ItemKind::of(item) == Some(ItemKind::Derived) => {
             return Err(bad_input(
                 "this password is derived: `edit --generate` gives the next one",
             ));
@@ -66,6 +90,10 @@ pub fn set(item: &mut Item, field: &str, value: &str, now: i64) -> Result<()> {
         "tags" => item::set_tags(item, value.lines()),
         "history" if value.is_empty() => drop(item.remove("history")),
         own @ ("title" | "username" | "notes" | "loc_label") => item::set_text(item, own, value),
+        part if is_part(item, part) => parts::set(item, part, value),
+        computed if of_ssh_key(item).contains_key(computed) => {
+            return Err(bad_input(format!("{computed} follows from private_key: set that")));
+        }
         other if is_custom(item, other) => item::set_field(item, field, value),
         own if own == "kind" || ENGINE_FIELDS.contains(&own) => {
             return Err(bad_input(format!("{own} is not a field that can be set")));
@@ -83,7 +111,7 @@ pub fn set_all(item: &mut Item, json: &str, now: i64) -> Result<()> {
             bad_input(format!("the input is not a JSON object: see line {line}, column {column}"))
         })?;
     let is_wanted = |field: &str| field != "id" && !ENGINE_FIELDS.contains(&field);
-    let is_derived = Kind::of(item) == Some(Kind::Derived) || object.contains_key("recipe");
+    let is_derived = ItemKind::of(item) == Some(ItemKind::Derived) || object.contains_key("recipe");
     // These go last, so that they add to a history that is given with them.
     let (last, others): (Vec<_>, Vec<_>) =
         object.into_iter().partition(|(f, _)| f == "password" || f == "recipe");
@@ -93,6 +121,10 @@ pub fn set_all(item: &mut Item, json: &str, now: i64) -> Result<()> {
             ("password", _) if is_derived => {}
             ("password" | "totp" | "urls" | "tags", Value::String(text)) => {
                 set(item, field, text, now)?;
+            }
+            (part, Value::String(text)) if is_part(item, part) => set(item, part, text, now)?,
+            (part, Value::Number(number)) if is_part(item, part) => {
+                set(item, part, &number.to_string(), now)?;
             }
             ("password", Value::Null) => set(item, field, "", now)?,
             ("recipe", _) => {
@@ -104,6 +136,11 @@ pub fn set_all(item: &mut Item, json: &str, now: i64) -> Result<()> {
             _ => drop(item.insert(field.to_owned(), value)),
         }
     }
+    // `get --json` prints these, though they are not stored.
+    if ssh::Public::of_key(item::text(item, "private_key")).is_ok() {
+        let computed = of_ssh_key(item);
+        item.retain(|field, _| !computed.contains_key(field));
+    }
     Ok(())
 }
 
@@ -111,8 +148,10 @@ pub fn set_all(item: &mut Item, json: &str, now: i64) -> Result<()> {
 pub fn differing(old: &Item, new: &Item) -> Vec<String> {
     let own = old.keys().chain(new.keys()).map(String::as_str);
     let own = own.filter(|&field| field != "fields" && old.get(field) != new.get(field));
-    let [before, after] = [old, new].map(|item| BTreeSet::from_iter(item::fields(item)));
-    let custom = before.symmetric_difference(&after).map(|(name, _)| *name);
+    let [before, after] = [old, new].map(|item| {
+        BTreeSet::from_iter(item::custom_fields(item).map(|f| (f.name, f.value, f.hidden)))
+    });
+    let custom = before.symmetric_difference(&after).map(|(name, ..)| *name);
     BTreeSet::from_iter(own.chain(custom)).into_iter().map(Into::into).collect()
 }
 
@@ -125,7 +164,12 @@ pub fn public(item: &Item) -> Item {
 /// Every field as a name and a value, for people.
 pub fn all(item: &Item) -> Vec<[String; 2]> {
     let own = item.iter().filter(|(field, _)| !matches!(field.as_str(), "fields" | "versions"));
-    let own = own.map(|(field, value)| (field.as_str(), as_text(value)));
+    let own = own.map(|(field, value)| match (field.as_str(), value.as_u64()) {
+        (date @ ("created_at" | "updated_at"), Some(seconds @ ..LAST_DATE)) => {
+            (date, humantime::format_rfc3339(UNIX_EPOCH + Duration::from_secs(seconds)).to_string())
+        }
+        (field, _) => (field, as_text(value)),
+    });
     let custom = item::fields(item).into_iter().map(|(name, value)| (name, value.to_owned()));
     let mut rows = Vec::new();
     for (name, text) in own.chain(custom) {
@@ -153,11 +197,15 @@ pub fn stored_name(field: &str) -> &str {
 /// looks there first.
 fn is_custom(item: &Item, field: &str) -> bool {
     let is_beside = || item.get(field).is_some_and(|value| !value.is_array() && !value.is_object());
-    match Kind::of(item) {
-        Some(Kind::Activity) | None => false,
-        Some(Kind::Seed) => true,
-        Some(Kind::Login | Kind::Note | Kind::Derived) => !is_beside(),
+    match ItemKind::of(item) {
+        Some(ItemKind::Activity) | None => false,
+        Some(ItemKind::Seed) => true,
+        Some(_) => !is_beside(),
     }
+}
+
+fn is_part(item: &Item, field: &str) -> bool {
+    parts::of(item).iter().any(|part| part.key == field)
 }
 
 fn as_text(value: &Value) -> String {

@@ -5,7 +5,7 @@ mod lookup;
 
 use data_encoding::HEXLOWER;
 use rimfrost_client::{Log, RecordId, SpaceId};
-use rimfrost_vault::{Item, Kind, item};
+use rimfrost_vault::{Item, ItemKind, item};
 
 pub use self::lookup::{Match, find, has};
 use crate::terminal::{self, escape};
@@ -28,8 +28,8 @@ impl Entry {
         item::name(&self.item)
     }
 
-    pub fn is(&self, kind: Kind) -> bool {
-        Kind::of(&self.item) == Some(kind)
+    pub fn is(&self, kind: ItemKind) -> bool {
+        ItemKind::of(&self.item) == Some(kind)
     }
 
     pub fn is_trashed(&self) -> bool {
@@ -63,7 +63,7 @@ impl Entry {
     }
 }
 
-/// Kind, name and username.
+/// ItemKind, name and username.
 pub fn summary(item: &Item) -> [String; 3] {
     [item::text(item, "kind"), item::name(item), item::text(item, "username")].map(Into::into)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use rimfrost_vault::{Item, Kind};
+use rimfrost_vault::{Item, ItemKind};
 
 use super::{BadLine, Cursor, titled, with_notes};
 
@@ -44,7 +44,7 @@ pub fn read(text: &str, prefix: &str) -> Result<Vec<Item>, BadLine> {
         notes.append(&mut comments);
     }
     let item = |(name, value, notes): (&str, String, Vec<&str>)| {
-        with_notes(titled(Kind::Login, &format!("{prefix}/{name}"), "password", &value), &notes)
+        with_notes(titled(ItemKind::Login, &format!("{prefix}/{name}"), "password", &value), &notes)
     };
     Ok(variables.into_iter().map(item).collect())
 }

@@ -9,7 +9,7 @@ mod netrc;
 use std::fmt;
 use std::path::Path;
 
-use rimfrost_vault::{Item, Kind, import, item};
+use rimfrost_vault::{Item, ItemKind, import, item};
 
 /// Far above any real credential file.
 pub const MAX_BYTES: usize = 1 << 20;
@@ -37,9 +37,14 @@ pub fn read(path: &Path, bytes: &[u8], encoding: Option<&str>) -> Result<Vec<Ite
     let items = if lower.contains("netrc") || netrc::is_likely(content) {
         netrc::read(&text)
     } else if content.starts_with("-----BEGIN ") {
-        Ok(vec![titled(Kind::Note, &format!("{folder}/{name}"), "notes", &format!("{content}\n"))])
+        Ok(vec![titled(
+            ItemKind::Note,
+            &format!("{folder}/{name}"),
+            "notes",
+            &format!("{content}\n"),
+        )])
     } else if !is_named_env && let Some((token, comments)) = lone_token(content) {
-        let login = titled(Kind::Login, &format!("{folder}/{name}"), "password", token);
+        let login = titled(ItemKind::Login, &format!("{folder}/{name}"), "password", token);
         Ok(vec![with_notes(login, &comments)])
     } else if name == ".env" {
         dotenv::read(&text, &folder)
@@ -83,7 +88,7 @@ fn lone_token(content: &str) -> Option<(&str, Vec<&str>)> {
     (!assigns && !word.contains(char::is_whitespace)).then_some((word, comments))
 }
 
-fn titled(kind: Kind, title: &str, field: &str, value: &str) -> Item {
+fn titled(kind: ItemKind, title: &str, field: &str, value: &str) -> Item {
     let mut item = item::new(kind);
     item::set_text(&mut item, "title", title.trim_start_matches('/'));
     item::set_text(&mut item, field, value);

@@ -1,6 +1,6 @@
 //! `.netrc` files, with curl's quoting: one login for each machine.
 
-use rimfrost_vault::{Item, Kind, item};
+use rimfrost_vault::{Item, ItemKind, item};
 
 use super::{BadLine, Cursor, titled, with_notes};
 
@@ -28,7 +28,10 @@ pub fn read(text: &str) -> Result<Vec<Item>, BadLine> {
         let field = match keyword.as_str() {
             "machine" | "default" => {
                 let host = if keyword == "machine" { word(&mut cursor)? } else { keyword.clone() };
-                items.push((titled(Kind::Login, &host, "notes", ""), std::mem::take(&mut notes)));
+                items.push((
+                    titled(ItemKind::Login, &host, "notes", ""),
+                    std::mem::take(&mut notes),
+                ));
                 continue;
             }
             "macdef" => {

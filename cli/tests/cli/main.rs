@@ -7,6 +7,7 @@ mod folders;
 mod harness;
 mod items;
 mod kept_copy;
+mod kinds;
 mod mail;
 mod misbehaving;
 mod network;

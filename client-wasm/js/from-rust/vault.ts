@@ -30,6 +30,10 @@ export type Column = { name: string; role: Role };
  * An item with every field present and of the right type, whoever wrote it.
  */
 export type Contents = {
+  createdAt: number | null;
+  updatedAt: number | null;
+  sshKey: SshPublicKey | null;
+  passkeys: Array<ShownPasskey>;
   /**
    * For each of `urls`, where it may link to.
    */
@@ -48,6 +52,15 @@ export type Contents = {
   tags: Array<string>;
   fields: CustomField[];
   recipe: Recipe | null;
+  /**
+   * By the keys in `PARTS`.
+   */
+  parts: Record<string, string>;
+  favorite: boolean;
+  /**
+   * Ask for the account's password before showing it.
+   */
+  reprompt: boolean;
 };
 
 /**
@@ -61,6 +74,17 @@ export type Derived = {
    * What to give gokey as `-r`.
    */
   gokeyRealm: string;
+};
+
+export type Doubt = {
+  /**
+   * `totp`, or a part's key.
+   */
+  field: string;
+  /**
+   * It never quotes the value.
+   */
+  message: string;
 };
 
 /**
@@ -96,6 +120,21 @@ export type Editable = {
 export type ExportFormat = "encrypted" | "json" | "bitwarden" | "csv";
 
 /**
+ * What else a person edits.
+ */
+export type Extras = {
+  /**
+   * By the keys in `PARTS`.
+   */
+  parts: Record<string, string>;
+  favorite: boolean;
+  /**
+   * Ask for the account's password before showing it.
+   */
+  reprompt: boolean;
+};
+
+/**
  * The two ways in which gokey has read a seed file. They give different passwords.
  *
  * The `Default` is how a file of unknown origin is read. A new seed follows [`Gokey::NEW_SEEDS`].
@@ -124,6 +163,21 @@ export type Level = "weak" | "medium" | "strong" | "very strong";
  * A value, other than a password, that lost when a conflict was settled.
  */
 export type NotChosen = { field: string; value: Json; replaced_at: number };
+
+export type Old = { index: number; changedAt: number };
+
+export type Part = {
+  key: string;
+  label: string;
+  /**
+   * It is masked until asked for, and never searched.
+   */
+  secret: boolean;
+  /**
+   * What HTML calls it.
+   */
+  autocomplete: string;
+};
 
 /**
  * A password has at least one character of each class that is switched on.
@@ -177,6 +231,14 @@ export type Recipe = {
  * Its numbers, `checked` aside, are positions in the list that was checked.
  */
 export type Report = {
+  /**
+   * Unchanged for over two years, the oldest first.
+   */
+  old: Array<Old>;
+  /**
+   * With an address that is not encrypted.
+   */
+  http: Array<number>;
   /**
    * How many logins have a password.
    */
@@ -232,6 +294,19 @@ export type SeedSurvey = {
   toMove: Array<number>;
 };
 
+export type ShownPasskey = { id: string; rpId: string; userName: string; createdAt: number | null };
+
+/**
+ * What a server is given, and what `ssh-keygen -l` prints.
+ */
+export type SshPublicKey = {
+  /**
+   * One line of `authorized_keys`.
+   */
+  publicKey: string;
+  fingerprint: string;
+};
+
 /**
  * What a list shows of an item.
  */
@@ -243,6 +318,24 @@ export type Summary = {
    * An item matches a query when this includes all of its `searchTerms`. It starts with the name.
    */
   searched: string;
+  favorite: boolean;
+  reprompt: boolean;
+  createdAt: number | null;
+  updatedAt: number | null;
+  /**
+   * The first of its addresses that can be opened.
+   */
+  link: string | null;
+  hasUsername: boolean;
+  /**
+   * Stored or derived.
+   */
+  hasPassword: boolean;
+  hasTotp: boolean;
+  /**
+   * Whether `convert` would change it.
+   */
+  convertible: boolean;
 };
 
 export type SurveyedSeed = {

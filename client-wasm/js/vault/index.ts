@@ -6,7 +6,9 @@ import type { Data, Item } from "../api.js";
 import { core, meter, reporter, transfer } from "./modules.js";
 import type * as T from "./types.js";
 
+export { type PartedKind, PARTS } from "../from-rust/parts.js";
 export { fold } from "./fold.js";
+export { rank } from "./rank.js";
 export type * from "./types.js";
 
 /** Judges a password that is being chosen. */
@@ -27,15 +29,18 @@ export function pauseAfterRejections(rejections: number): Promise<number> {
   return meter.call((m) => m.pauseAfter(rejections));
 }
 
-export function generatePassword(options: T.PasswordOptions): Promise<string> {
-  return core.call((m) => m.generatePassword(options));
+/** With `lookAlikes: false`, it has none of the characters that are taken for each other. */
+export function generatePassword(
+  options: T.PasswordOptions & { lookAlikes?: boolean },
+): Promise<string> {
+  return core.call((m) => m.generatePassword(options, options.lookAlikes ?? true));
 }
 
 export function generatePassphrase(words: number): Promise<string> {
   return meter.call((m) => m.generatePassphrase(words));
 }
 
-/** Finds the weak and the reused passwords. */
+/** Finds the weak, reused and old passwords, and the sites on plain http. */
 export function report(items: readonly Item[]): Promise<T.Report> {
   return reporter.call((m) => m.report(items.map(stored)));
 }
@@ -62,12 +67,43 @@ export function contents(item: Data): Promise<T.Contents> {
   return core.call((m) => m.contents(item));
 }
 
-/** The item with these changes. A password or a recipe that is replaced goes into its history. */
-export function revise(item: Data, changes: Partial<T.Editable>): Promise<Data> {
+/**
+ * The item with these changes, dated. A password or a recipe that is replaced goes into its history.
+ * For a new item, pass `{ kind }`.
+ */
+export function revise(item: Data, changes: Partial<T.Editable & T.Extras>): Promise<Data> {
   return core.call((m) => m.revise(item, changes));
 }
 
-/** The present code, from an `otpauth://` URI or a bare secret. */
+/** The card, identity, SSH key or passkeys that an earlier import left as a note or custom fields. */
+export function convert(item: Data): Promise<Data> {
+  return core.call((m) => m.convert(item));
+}
+
+/** A new item with the same values, less its history, passkeys and files. */
+export function cloneItem(item: Data): Promise<Data> {
+  return core.call((m) => m.cloneItem(item));
+}
+
+/** The values that are probably mistakes, to point out before saving. */
+export function doubts(item: Data): Promise<T.Doubt[]> {
+  return core.call((m) => m.doubts(item));
+}
+
+/** An Ed25519 private key, in OpenSSH's format. */
+export function generateSshKey(comment: string): Promise<string> {
+  return core.call((m) => m.generateSshKey(comment));
+}
+
+export function describeSshKey(privateKey: string): Promise<T.SshPublicKey> {
+  return core.call((m) => m.describeSshKey(privateKey));
+}
+
+export function removePasskey(login: Data, id: string): Promise<Data> {
+  return core.call((m) => m.removePasskey(login, id));
+}
+
+/** The present code, from an `otpauth://` URI, `steam://SECRET` or a bare secret. */
 export function totpCode(secret: string): Promise<T.TotpCode> {
   return core.call((m) => m.totpCode(secret));
 }

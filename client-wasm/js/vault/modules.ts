@@ -16,9 +16,15 @@ export interface Core {
   summarize(items: readonly Data[]): T.Summary[];
   searchTerms(query: string): string[];
   contents(item: Data): T.Contents;
-  revise(item: Data, changes: Partial<T.Editable>): Data;
+  revise(item: Data, changes: Partial<T.Editable & T.Extras>): Data;
+  convert(item: Data): Data;
+  cloneItem(item: Data): Data;
+  doubts(item: Data): T.Doubt[];
+  generateSshKey(comment: string): string;
+  describeSshKey(privateKey: string): T.SshPublicKey;
+  removePasskey(login: Data, id: string): Data;
   totpCode(secret: string): T.TotpCode;
-  generatePassword(options: T.PasswordOptions): string;
+  generatePassword(options: T.PasswordOptions, lookAlikes: boolean): string;
   derive(recipe: T.Recipe, seeds: Data[]): T.Derived;
   regenerate(site: Data): Data;
   suggestRealm(text: string): string | undefined;

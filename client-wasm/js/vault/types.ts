@@ -17,11 +17,12 @@ export interface Entry {
   item: object;
 }
 
-export interface CustomField {
+export type CustomField = {
   name: string;
   value: string;
-  [unknown: string]: Json;
-}
+  /** True unless it is there and false. */
+  hidden?: boolean;
+} & { [unknown: string]: Json };
 
 /** A passphrase alone makes a new seed, for which pass `"0.2"`. A file alone is a raw one. */
 export type SeedSource =

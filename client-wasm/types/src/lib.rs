@@ -1,9 +1,11 @@
 //! What the vault's WASM modules answer with, where the vault has no such type of its own.
 //! `make types` turns these, the vault's and the wire's into TypeScript.
 
+use std::collections::BTreeMap;
+
 use rimfrost_vault::derived::Recipe;
 use rimfrost_vault::item::{Earlier, NotChosen};
-use rimfrost_vault::{Item, seed::Gokey};
+use rimfrost_vault::{Item, seed::Gokey, ssh};
 
 macro_rules! answers {
     ($($item:item)*) => {$(
@@ -22,6 +24,18 @@ answers! {
         pub tags: Vec<&'a str>,
         /// An item matches a query when this includes all of its `searchTerms`. It starts with the name.
         pub searched: String,
+        pub favorite: bool,
+        pub reprompt: bool,
+        pub created_at: Option<i64>,
+        pub updated_at: Option<i64>,
+        /// The first of its addresses that can be opened.
+        pub link: Option<String>,
+        pub has_username: bool,
+        /// Stored or derived.
+        pub has_password: bool,
+        pub has_totp: bool,
+        /// Whether `convert` would change it.
+        pub convertible: bool,
     }
 
     /// The fields of a login, a note or a derived site that a person edits.
@@ -38,10 +52,33 @@ answers! {
         pub recipe: Option<Recipe>,
     }
 
+    /// What else a person edits.
+    pub struct Extras<'a> {
+        /// By the keys in `PARTS`.
+        #[cfg_attr(feature = "typescript", ts(type = "Record<string, string>"))]
+        pub parts: BTreeMap<&'a str, &'a str>,
+        pub favorite: bool,
+        /// Ask for the account's password before showing it.
+        pub reprompt: bool,
+    }
+
+    pub struct ShownPasskey {
+        pub id: String,
+        pub rp_id: String,
+        pub user_name: String,
+        pub created_at: Option<i64>,
+    }
+
     /// An item with every field present and of the right type, whoever wrote it.
     pub struct Contents<'a> {
         #[serde(flatten)]
         pub editable: Editable<'a>,
+        #[serde(flatten)]
+        pub extras: Extras<'a>,
+        pub created_at: Option<i64>,
+        pub updated_at: Option<i64>,
+        pub ssh_key: Option<ssh::Public>,
+        pub passkeys: Vec<ShownPasskey>,
         /// For each of `urls`, where it may link to.
         pub links: Vec<Option<String>>,
         /// Newest first.
@@ -84,6 +121,19 @@ answers! {
         pub needs_backup: bool,
         /// A site has a current or earlier password from it.
         pub in_use: bool,
+    }
+}
+
+#[cfg(feature = "meter")]
+answers! {
+    /// Its numbers, `checked` aside, are positions in the list that was checked.
+    pub struct Report {
+        #[serde(flatten)]
+        pub passwords: rimfrost_vault::report::Report,
+        /// Unchanged for over two years, the oldest first.
+        pub old: Vec<rimfrost_vault::report::Old>,
+        /// With an address that is not encrypted.
+        pub http: Vec<usize>,
     }
 }
 

@@ -46,7 +46,6 @@ pub fn sentence(message: impl Display) -> String {
 }
 
 /// Unix seconds.
-#[cfg(any(feature = "core", feature = "transfer"))]
 pub fn now() -> i64 {
     (js_sys::Date::now() / 1000.0) as i64
 }

@@ -8,6 +8,8 @@
 #[cfg(feature = "core")]
 mod items;
 mod js;
+#[cfg(feature = "core")]
+mod kinds;
 #[cfg(feature = "meter")]
 mod meter;
 #[cfg(feature = "core")]

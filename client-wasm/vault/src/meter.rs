@@ -1,10 +1,11 @@
 //! The module with the word lists.
 
+use rimfrost_js_types::Report;
 use rimfrost_vault::policy::{self, Policy};
-use rimfrost_vault::{Item, generate, report::Report};
+use rimfrost_vault::{Item, generate, report};
 use wasm_bindgen::prelude::*;
 
-use crate::js::{Answer, from_js, to_js};
+use crate::js::{Answer, from_js, now, to_js};
 
 #[wasm_bindgen]
 pub fn assess(password: &str, email: &str, require_classes: bool) -> JsValue {
@@ -28,5 +29,10 @@ pub fn generate_passphrase(words: usize) -> Answer<String> {
 
 #[wasm_bindgen]
 pub fn report(items: JsValue) -> Answer {
-    Ok(to_js(Report::of(&from_js::<Vec<Item>>(&items)?)))
+    let items: Vec<Item> = from_js(&items)?;
+    Ok(to_js(Report {
+        passwords: report::Report::of(&items),
+        old: report::old_passwords(&items, now()),
+        http: report::http_sites(&items),
+    }))
 }

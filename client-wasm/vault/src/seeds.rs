@@ -3,7 +3,7 @@
 use rimfrost_js_types::{Derived, GokeyFile, SeedBackup, SeedSurvey, SurveyedSeed};
 use rimfrost_vault::derived::{self, Recipe};
 use rimfrost_vault::seed::{self, Backup, Seed};
-use rimfrost_vault::{Item, Kind};
+use rimfrost_vault::{Item, ItemKind};
 use wasm_bindgen::prelude::*;
 
 use crate::js::{Answer, from_js, now, to_js};
@@ -57,7 +57,8 @@ pub fn seed_backup(seed: JsValue) -> Answer {
 pub fn survey_seeds(items: JsValue) -> Answer {
     let items: Vec<Item> = from_js(&items)?;
     let default = seed::default_seed(&items);
-    let seeds = items.iter().enumerate().filter(|(_, item)| Kind::of(item) == Some(Kind::Seed));
+    let seeds =
+        items.iter().enumerate().filter(|(_, item)| ItemKind::of(item) == Some(ItemKind::Seed));
     let seeds = seeds.map(|(index, seed)| SurveyedSeed {
         index,
         name: rimfrost_vault::item::name(seed),

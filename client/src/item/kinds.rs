@@ -15,6 +15,9 @@ pub const ACTIVITY: &str = "activity";
 /// The fields whose earlier values stand in the history under their own names.
 pub const SECRETS: [&str; 2] = ["password", "recipe"];
 
+/// The kinds that keep a history and have dates.
+const IN_VAULT: [&str; 6] = ["login", "note", "derived", "card", "identity", "ssh_key"];
+
 /// The kinds of the engine's own records start with this. They are in no list.
 const RESERVED: &str = "rimfrost:";
 pub const MEMBERSHIP: &str = "rimfrost:membership";
@@ -47,7 +50,7 @@ pub fn members_of(field: &str) -> Option<Members> {
     }
     match field {
         "tags" => Some(Members::Plain(tag)),
-        "urls" | HISTORY => Some(Members::Plain(Field::canonical)),
+        "urls" | "passkeys" | HISTORY => Some(Members::Plain(Field::canonical)),
         "fields" => Some(Members::Named),
         _ => None,
     }
@@ -89,11 +92,26 @@ impl Document {
 
     /// Whether a value of this field that is not chosen goes to the history.
     pub fn keeps_history_of(&self, field: &str) -> bool {
-        field != HISTORY && (SECRETS.contains(&field) || self.is_of(&["login", "note", "derived"]))
+        field != HISTORY && (SECRETS.contains(&field) || self.is_of(&IN_VAULT))
     }
 
     fn is_of(&self, kinds: &[&str]) -> bool {
         kinds.contains(&self.kind().as_str())
+    }
+}
+
+/// Two dates of a vault's item are nothing to choose between: it was made at the earlier, and changed
+/// at the later.
+pub fn merge_dates(merged: &mut Document) {
+    for (field, latest) in [("created_at", false), ("updated_at", true)] {
+        let Some(others) = merged.conflicts.get(field).filter(|_| merged.is_of(&IN_VAULT)) else {
+            continue;
+        };
+        let dates = others.iter().filter_map(Field::read::<i64>).chain(merged.read(field));
+        if let Some(date) = if latest { dates.max() } else { dates.min() } {
+            merged.set(field, &date);
+            merged.conflicts.remove(field);
+        }
     }
 }
 

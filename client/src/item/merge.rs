@@ -112,6 +112,7 @@ fn merge_edits(base: &Document, mine: &Document, theirs: &Document) -> Document 
     if is_activity {
         kinds::merge_visibility(&mut merged, base, [mine, theirs]);
     }
+    kinds::merge_dates(&mut merged);
     let fields = &merged.fields;
     merged.conflicts.retain(|name, others| {
         let mut seen = HashSet::new();

@@ -59,6 +59,14 @@ fn an_empty_field_is_an_absent_one() {
 }
 
 #[test]
+fn the_dates_and_passkeys_of_a_vaults_item_never_conflict() {
+    let side = |kind, date, passkeys: &[u8]| json!({"kind": kind, "updated_at": date, "passkeys": passkeys});
+    let result = |kind| merged(side(kind, 1, &[1]), side(kind, 3, &[1, 2]), side(kind, 2, &[3]));
+    assert_eq!(result("login"), side("login", 3, &[3, 2]));
+    assert_eq!(result("another app's")["conflicts"], json!({"updated_at": [3]}));
+}
+
+#[test]
 fn tags_merge_as_sets() {
     let tags = |tags: &[&str]| json!({ "tags": tags });
     let result =

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{is_login_or_note, remainder};
 use crate::import::bitwarden::{Folders, HIDDEN_FIELD, LOGIN, NOTE, REMAINDER, read_item};
-use crate::{Item, Kind, calendar, item};
+use crate::{Item, ItemKind, calendar, item};
 
 /// The first tag becomes the folder, since an item can be in only one.
 pub fn bitwarden<'a>(items: impl IntoIterator<Item = &'a Item>) -> String {
@@ -46,8 +46,8 @@ fn entry(item: &Item, folder: Option<String>) -> Item {
         "password": text("password"),
         "totp": text("totp"),
     });
-    let (kind, details) = match Kind::of(item) {
-        Some(Kind::Note) => (NOTE, ("secureNote", json!({ "type": 0 }))),
+    let (kind, details) = match ItemKind::of(item) {
+        Some(ItemKind::Note) => (NOTE, ("secureNote", json!({ "type": 0 }))),
         _ => (LOGIN, ("login", login)),
     };
     let entry = [

@@ -10,7 +10,7 @@ pub use bitwarden::bitwarden;
 pub(crate) use csv::HEADER as CSV_HEADER;
 pub use csv::csv;
 
-use crate::{Item, Kind, item};
+use crate::{Item, ItemKind, item};
 
 pub(crate) const FORMAT: &str = "rimfrost";
 pub(crate) const VERSION: u64 = 1;
@@ -28,7 +28,7 @@ pub fn json<'a>(items: impl IntoIterator<Item = &'a Item>, now: i64) -> String {
 
 /// Whether [`bitwarden`] and [`csv`] include this item: a login or note that is not in the trash.
 pub fn is_login_or_note(item: &Item) -> bool {
-    matches!(Kind::of(item), Some(Kind::Login | Kind::Note)) && !item::is_trashed(item)
+    matches!(ItemKind::of(item), Some(ItemKind::Login | ItemKind::Note)) && !item::is_trashed(item)
 }
 
 /// The engine's fields that have meaning only in the account where they were written.

@@ -7,7 +7,7 @@ use time::{UtcDateTime, format_description::well_known::Rfc3339};
 
 use super::{add_detail, add_field};
 use crate::export::remainder;
-use crate::{Item, Kind, item};
+use crate::{Item, ItemKind, item};
 
 pub const LOGIN: u8 = 1;
 pub const NOTE: u8 = 2;
@@ -28,7 +28,7 @@ pub fn read_item(mut entry: Item, folders: &Folders) -> Item {
     let remainder = entry.remove(REMAINDER);
     let is_login = entry.get("type") == Some(&LOGIN.into())
         || entry.get("login").is_some_and(|login| !item::is_empty(login));
-    let mut item = item::new(if is_login { Kind::Login } else { Kind::Note });
+    let mut item = item::new(if is_login { ItemKind::Login } else { ItemKind::Note });
     let mut tags = std::collections::BTreeSet::new();
     let folder = |id: &Value| folders.get(id.as_str()?).map(String::as_str);
 

@@ -5,10 +5,21 @@ use std::collections::HashMap;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use crate::{Item, Kind, export, item};
+use crate::{Item, ItemKind, export, item};
 
 /// Fields that change while an item stays the same one.
-const INCIDENTAL: [&str; 6] = ["conflicts", "history", "imported", "password", "tags", "trashed"];
+const INCIDENTAL: [&str; 10] = [
+    "conflicts",
+    "created_at",
+    "favorite",
+    "history",
+    "imported",
+    "password",
+    "reprompt",
+    "tags",
+    "trashed",
+    "updated_at",
+];
 
 type Hash = [u8; 32];
 
@@ -23,7 +34,7 @@ impl Known {
         let mut known = Self { trashed: HashMap::new(), has_seed: false };
         for item in items {
             let (identity, trashed) = (identity(item), item::is_trashed(item));
-            known.has_seed |= Kind::of(item) == Some(Kind::Seed) && !trashed;
+            known.has_seed |= ItemKind::of(item) == Some(ItemKind::Seed) && !trashed;
             // An old file is no news when the password has been changed here since.
             let earlier = item::history(item).into_iter().filter_map(|earlier| earlier.password);
             for password in earlier.chain([item::text(item, "password").into()]) {
@@ -41,8 +52,8 @@ impl Known {
 }
 
 fn identity(item: &Item) -> Hash {
-    let counts = |key: &str| match Kind::of(item) {
-        Some(Kind::Seed) => key == "fingerprint",
+    let counts = |key: &str| match ItemKind::of(item) {
+        Some(ItemKind::Seed) => key == "fingerprint",
         None => key != "trashed" && !export::LOCAL_FIELDS.contains(&key),
         Some(_) => !INCIDENTAL.contains(&key) && !export::LOCAL_FIELDS.contains(&key),
     };

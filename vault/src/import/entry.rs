@@ -2,7 +2,7 @@
 
 use super::header::{Header, key};
 use super::{Format, Role, add_detail, add_field};
-use crate::{Item, Kind, item, search::fold, url};
+use crate::{Item, ItemKind, item, search::fold, url};
 
 const RECYCLE_BINS: [&str; 7] =
     ["Recycle Bin", "Papierkorb", "Corbeille", "Papelera", "Cestino", "Papirkurv", "Papperskorg"];
@@ -28,7 +28,7 @@ pub fn entry(header: &Header, cells: &[impl AsRef<str>]) -> Item {
 struct Entry {
     format: Format,
     item: Item,
-    kind: Option<Kind>,
+    kind: Option<ItemKind>,
     urls: Vec<String>,
     tags: Vec<String>,
 }
@@ -46,8 +46,8 @@ impl Entry {
             Role::Tags => self.tags.extend(cell.split([',', ';', '\n']).map(Into::into)),
             Role::Folder => self.folder(trimmed),
             Role::Type => match key(cell).as_str() {
-                "login" | "password" => self.kind = Some(Kind::Login),
-                "note" | "securenote" => self.kind = Some(Kind::Note),
+                "login" | "password" => self.kind = Some(ItemKind::Login),
+                "note" | "securenote" => self.kind = Some(ItemKind::Note),
                 _ => add_field(&mut self.item, column, cell),
             },
             Role::Flag => match yes_or_no(trimmed) {
@@ -74,7 +74,7 @@ impl Entry {
 
     fn urls(&mut self, cell: &str) {
         match (self.format, cell) {
-            (Format::LastPass, "http://sn") => self.kind = Some(Kind::Note),
+            (Format::LastPass, "http://sn") => self.kind = Some(ItemKind::Note),
             (Format::LastPass, "http://") => {}
             (Format::BitwardenCsv, _) => self.urls.extend(comma_separated_urls(cell)),
             _ => self.urls.extend(cell.split(['\n', '\r']).map(Into::into)),
@@ -120,7 +120,7 @@ impl Entry {
         }
         let signs_in =
             ["username", "password", "totp", "urls"].iter().any(|&key| item.contains_key(key));
-        let kind = if signs_in { Kind::Login } else { kind.unwrap_or(Kind::Note) };
+        let kind = if signs_in { ItemKind::Login } else { kind.unwrap_or(ItemKind::Note) };
         item::set_text(&mut item, "kind", kind.as_str());
         item
     }

@@ -25,7 +25,7 @@ use serde_json::Value;
 pub(crate) use table::own_row_reader;
 
 use crate::seed::Seed;
-use crate::{Item, Kind, export, item};
+use crate::{Item, ItemKind, export, item};
 
 /// The largest file that is read. Check it before loading one.
 pub const MAX_BYTES: usize = 100_000_000;
@@ -83,7 +83,8 @@ impl Import {
         let before = self.items.len();
         self.items.retain(|item| !known.contains(item));
         if known.has_seed {
-            let seeds = self.items.iter_mut().filter(|item| Kind::of(item) == Some(Kind::Seed));
+            let seeds =
+                self.items.iter_mut().filter(|item| ItemKind::of(item) == Some(ItemKind::Seed));
             seeds.for_each(|seed| seed.extend([("rank".into(), 0.into())]));
         }
         before - self.items.len()
@@ -119,7 +120,7 @@ impl Import {
             Err(Fault::TooDeep)
         } else if misuses_the_engines_fields(&item) {
             Err(Fault::Malformed)
-        } else if Kind::of(&item) == Some(Kind::Seed) && Seed::from_item(&item).is_err() {
+        } else if ItemKind::of(&item) == Some(ItemKind::Seed) && Seed::from_item(&item).is_err() {
             Err(Fault::Seed)
         } else if is_shared(&item) && !fits_the_board(&item) {
             Err(Fault::Unlistable)
@@ -137,7 +138,7 @@ fn misuses_the_engines_fields(item: &Item) -> bool {
 }
 
 fn is_shared(item: &Item) -> bool {
-    Kind::of(item) == Some(Kind::Activity)
+    ItemKind::of(item) == Some(ItemKind::Activity)
         && matches!(item::text(item, "visibility"), "semi" | "public")
         && !item::is_trashed(item)
 }

@@ -3,7 +3,7 @@ use std::{fs, path::Path, process::Command};
 use proptest::prelude::*;
 use rimfrost_vault::derived::{self, DeriveError, Recipe};
 use rimfrost_vault::seed::{Backup, Gokey, Seed};
-use rimfrost_vault::{Kind, item};
+use rimfrost_vault::{ItemKind, item};
 
 fn gokey(passphrase: &str, arguments: &[&str]) -> String {
     let output = Command::new("gokey").args(["-p", passphrase]).args(arguments).output();
@@ -67,7 +67,7 @@ fn regenerating_keeps_earlier_versions_and_never_repeats_one() {
     let seed = Seed::from_raw(&[7; 256]).unwrap();
     let seeds = [seed.to_item("", [], 0).unwrap()];
     let first = Recipe::new(&seed.fingerprint(), "example.com");
-    let mut site = item::new(Kind::Derived);
+    let mut site = item::new(ItemKind::Derived);
     derived::set_recipe(&mut site, &first, 0).unwrap();
     let before = derived::password(&site, &seeds).unwrap();
 

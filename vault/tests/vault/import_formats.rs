@@ -213,7 +213,7 @@ proptest! {
         let mut bytes = fixture(file.0);
         edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
         if let Ok(import) = import::read(&bytes, &Options::default()) {
-            prop_assert!(import.items.iter().all(|item| rimfrost_vault::Kind::of(item).is_some()));
+            prop_assert!(import.items.iter().all(|item| rimfrost_vault::ItemKind::of(item).is_some()));
         }
     }
 }

@@ -4,9 +4,11 @@ mod export;
 mod import_faults;
 mod import_formats;
 mod items;
+mod kinds;
 mod policy;
 mod search;
 mod seeds;
+mod ssh;
 mod totp;
 mod urls;
 

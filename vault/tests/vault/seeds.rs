@@ -1,13 +1,13 @@
 use rimfrost_vault::derived::{self, DeriveError, Recipe};
 use rimfrost_vault::seed::{self, Backup, Gokey, Seed, SeedError};
-use rimfrost_vault::{Item, Kind, export, item};
+use rimfrost_vault::{Item, ItemKind, export, item};
 
 fn stored(byte: u8, existing: &[Item], now: i64) -> Item {
     Seed::from_raw(&[byte; 256]).and_then(|seed| seed.to_item("", existing, now)).expect("a seed")
 }
 
 fn site_on(seed: &Item) -> Item {
-    let mut site = item::new(Kind::Derived);
+    let mut site = item::new(ItemKind::Derived);
     let recipe = Recipe::new(seed::fingerprint(seed), "example.com");
     derived::set_recipe(&mut site, &recipe, 0).expect("a valid recipe");
     site

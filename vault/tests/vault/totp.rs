@@ -69,8 +69,8 @@ fn what_would_give_wrong_codes_is_refused() {
         ("GEZD1890".into(), BadTotp::Secret),
         ("otpauth://totp/x".into(), BadTotp::Secret),
         (format!("otpauth://hotp/x?secret={SECRET}"), BadTotp::NotTimeBased),
-        (format!("steam://{SECRET}"), BadTotp::NotTimeBased),
-        (with("encoder=steam"), BadTotp::NotTimeBased),
+        (format!("motp://{SECRET}"), BadTotp::NotTimeBased),
+        (with("encoder=yandex"), BadTotp::NotTimeBased),
         (with("algorithm=MD5"), BadTotp::Algorithm),
         (with("digits=11"), BadTotp::Digits),
         (with("period=0"), BadTotp::Period),
@@ -92,5 +92,20 @@ proptest! {
             prop_assert!((6..=10).contains(&code.digits.len()));
             prop_assert!((1..=code.period).contains(&code.remaining));
         }
+    }
+}
+
+/// The codes are those of the Python package `steam` for this secret.
+#[test]
+fn steams_codes_are_five_symbols_however_the_link_says_so() {
+    let secret = "ON2XAZLSMR2XAZLSONSWG4TFOQ";
+    let links = [
+        format!("steam://{secret}"),
+        format!("otpauth://steam/Steam:ada?secret={secret}&digits=5"),
+        format!("otpauth://totp/Steam:ada?secret={secret}&digits=5&encoder=steam"),
+    ];
+    for link in links {
+        let totp = Totp::parse(&link).unwrap();
+        assert_eq!([3_000_029, 3_000_030].map(|now| totp.code(now).digits), ["94R9D", "YRGQJ"]);
     }
 }

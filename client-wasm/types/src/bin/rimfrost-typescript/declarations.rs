@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rimfrost_js_types as answers;
 use rimfrost_shared::wire;
-use rimfrost_vault::{coordinates, generate, import, policy, report, totp};
+use rimfrost_vault::{coordinates, doubts, generate, import, parts, policy, totp};
 use ts_rs::{Config, TS, TypeVisitor};
 
 pub fn wire() -> String {
@@ -27,15 +27,18 @@ pub fn vault() -> String {
     all.visit::<answers::Derived>();
     all.visit::<answers::Editable>();
     all.visit::<answers::ExportFormat>();
+    all.visit::<answers::Extras>();
     all.visit::<answers::Preview>();
     all.visit::<answers::SeedBackup>();
     all.visit::<answers::SeedSurvey>();
     all.visit::<answers::Summary>();
     all.visit::<coordinates::Coordinates>();
+    all.visit::<doubts::Doubt>();
     all.visit::<generate::PasswordOptions>();
     all.visit::<import::Options>();
+    all.visit::<parts::Part>();
     all.visit::<policy::Assessment>();
-    all.visit::<report::Report>();
+    all.visit::<answers::Report>();
     all.visit::<totp::Code>();
     let imports = "\nimport type { Data, Json } from \"../api.js\";\n\
         import type { CustomField } from \"../vault/types.js\";\n";

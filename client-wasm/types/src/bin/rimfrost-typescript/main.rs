@@ -2,6 +2,7 @@
 
 mod declarations;
 mod letters;
+mod parts;
 
 use std::path::PathBuf;
 use std::{env, fs, io};
@@ -15,6 +16,7 @@ fn main() -> io::Result<()> {
         ("wire.ts", declarations::wire()),
         ("vault.ts", declarations::vault()),
         ("letters.ts", letters::table()),
+        ("parts.ts", parts::table()),
     ];
     files.iter().try_for_each(|(name, text)| fs::write(folder.join(name), [HEADER, text].concat()))
 }
