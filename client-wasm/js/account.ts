@@ -1,29 +1,24 @@
-import type { Account, Item, Json } from "./api.js";
-import { RimfrostError } from "./error.js";
+import type { Account, Json } from "./api.js";
 import { parseItems } from "./items.js";
+import { logOf, parse } from "./log.js";
 import type { Session } from "./session.js";
+import { Spaces } from "./spaces.js";
 import type { Place } from "./store/store.js";
 
 const json = JSON.stringify;
 
 /** The public face of a session: objects on this side, JSON text on the worker's. */
-export function accountOf(session: Session, place: Place): Account {
+export function accountOf(session: Session, place: Place, server: string): Account {
   const call = session.call.bind(session);
-
-  async function get<D>(id: string): Promise<Item<D> | undefined> {
-    return parseItems<D>(await call("get", json([id])))[0];
-  }
-
-  async function putMany(data: object[]): Promise<string[]> {
-    return parse(call("putMany", json(data)));
-  }
+  const spaces = new Spaces(session, server);
 
   function proving(name: Parameters<typeof session.call<"prove">>[1]) {
     return async (request: object): Promise<void> =>
       void (await call("prove", name, json(request)));
   }
 
-  return {
+  const account: Account = {
+    ...logOf(session),
     inMemory: place === "memory",
     get profile() {
       return session.profile;
@@ -32,18 +27,20 @@ export function accountOf(session: Session, place: Place): Account {
       return session.status;
     },
 
-    list: async (kind) => parseItems(await call("list", kind)),
-    get,
-    putMany,
-    put: async (data) => existing(await get((await putMany([data]))[0] ?? "")),
-    update: async <D>(seen: Item<D>, data: D) =>
-      existing(parseItems<D>(await call("update", json(seen), json(data)))[0]),
-    resolve: async (seen, field, value) => call("resolve", json(seen), field, json(value)),
-    reopen: async (seen, field) => call("reopen", json(seen), field),
-    trash: (id) => call("trash", id),
-    restore: (id) => call("restore", id),
-    delete: (id) => call("delete", id),
-    subscribe: (listener) => session.changes.add(listener),
+    get spaces() {
+      return spaces.all;
+    },
+    onSpaces: (listener) => session.rosters.add(() => listener(spaces.all)),
+    space: (id) => spaces.find(id),
+    createSpace: (name) => spaces.entered(call("createSpace", name)),
+    invitation: (link) => parse(call("invitation", link)),
+    join: (link) => spaces.entered(call("join", link)),
+    async listAll<D>(kind?: string) {
+      const logs = (await call("listAll", kind)) as [space: string | undefined, rows: string][];
+      return logs.flatMap(([space, rows]) => parseItems<D>(rows, space));
+    },
+    subscribeAll: (listener) => session.changes.add(listener),
+    syncAll: () => call("syncAll"),
 
     saveDraft: async (name, draft) => call("saveDraft", name, json(draft)),
     async draft(name) {
@@ -52,9 +49,6 @@ export function accountOf(session: Session, place: Place): Account {
     },
 
     onStatus: (listener) => session.statuses.add(listener),
-    sync: () => call("sync"),
-    unsent: () => parse(call("unsent")),
-    discard: async (ids) => call("discard", json(ids)),
     dismissNotices: () => call("dismissNotices"),
     signInAgain: proving("signInAgain"),
     doubts: () => parse(call("doubts")),
@@ -88,13 +82,6 @@ export function accountOf(session: Session, place: Place): Account {
     signOut: () => session.endEverywhere(() => call("signOut")),
     onLock: (listener) => session.locks.add(listener),
   };
-}
-
-async function parse<T>(answer: Promise<string | undefined>): Promise<T> {
-  return JSON.parse((await answer) ?? "null") as T;
-}
-
-function existing<D>(item: Item<D> | undefined): Item<D> {
-  if (item) return item;
-  throw new RimfrostError("not_found", "There is no such item. It was deleted on another device.");
+  session.logs.set(account, undefined);
+  return account;
 }

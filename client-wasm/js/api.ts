@@ -29,18 +29,22 @@ export interface Item<D = Data> {
   readonly conflicts: Readonly<Record<string, Json[]>>;
   /** The item that this one was split from, when a merge did not fit one record. */
   readonly spilledFrom?: string;
+  /** The id of the space that holds it. An item's own id is unique only within its log. */
+  readonly space?: string;
 }
 
 /** What was edited here, in another tab or on another device. */
 export interface Changes {
   readonly changed: Item[];
   readonly removed: string[];
+  /** The id of the space in which it happened. */
+  readonly space?: string;
 }
 
 export interface Status {
   /** `signed_out`: the session has ended. Edits wait for `signInAgain`. */
   readonly connection: "connecting" | "online" | "offline" | "signed_out";
-  /** Items saved on this device that the server does not have yet. */
+  /** Items saved on this device that the server lacks. An account counts its spaces' too. */
   readonly waiting: number;
   /** Records still under a retired key. It counts down after a rotation. */
   readonly resealing: number;
@@ -66,7 +70,10 @@ export interface Alarm {
     | "records_altered"
     | "head_unreadable"
     | "malformed"
-    | "change_dropped";
+    | "change_dropped"
+    | "unsigned"
+    | "roster_forked"
+    | "no_member_key";
   readonly message: string;
   /** Whether `repair` needs the password and a new recovery code. */
   readonly needsRotation: boolean;
@@ -91,7 +98,10 @@ export interface Notice {
     | "key_change_lost"
     | "new_device"
     | "lockout"
-    | "failed_attempts";
+    | "failed_attempts"
+    | "space_ended"
+    | "invitation_ended"
+    | "edits_kept_private";
   readonly message: string;
 }
 
@@ -130,6 +140,8 @@ export interface SignUp extends Device {
   recoveryCode: string;
   cost?: Cost;
   invite?: string;
+  /** A link to a space, for servers that take one as an invitation. Only a signature is sent. */
+  link?: string;
 }
 
 export interface Recover extends Device {
@@ -167,12 +179,8 @@ export interface Client {
   close(): void;
 }
 
-/** An unlocked account. It syncs by itself. An edit is safe on this device once it resolves. */
-export interface Account {
-  readonly profile: Profile;
-  /** On a shared computer and in Node, where edits that wait end with the page or the process. */
-  readonly inMemory: boolean;
-
+/** An account's own items, or a space's. An edit is safe on this device once it resolves. */
+export interface Log {
   /** Items in no particular order, those in the trash included. See `Status.complete`. */
   list<D = Data>(kind?: string): Promise<Item<D>[]>;
   get<D = Data>(id: string): Promise<Item<D> | undefined>;
@@ -193,9 +201,16 @@ export interface Account {
   /** Each listener method returns the function that ends it. */
   subscribe(listener: (changes: Changes) => void): () => void;
 
-  /** Keeps half-typed work sealed on this device alone. `undefined` discards it. */
-  saveDraft(name: string, draft: Json | undefined): Promise<void>;
-  draft(name: string): Promise<Json | undefined>;
+  /**
+   * Copies items to another log, and removes them here once it has vouched for the copies, so it
+   * needs the server. Earlier passwords and conflicts go along only `withHistory`; an item of which
+   * anything stays behind goes to the trash. Returns the copies' ids.
+   */
+  moveTo(
+    items: readonly Item<unknown>[],
+    to: Log,
+    options?: { withHistory?: boolean },
+  ): Promise<string[]>;
 
   readonly status: Status;
   onStatus(listener: (status: Status) => void): () => void;
@@ -205,6 +220,35 @@ export interface Account {
   unsent(): Promise<string[]>;
   /** Gives those edits up. Each item goes back to what the server last had, or is gone. */
   discard(ids: string[]): Promise<void>;
+}
+
+/** An unlocked account. It syncs by itself. As a `Log`, it is the items that are its alone. */
+export interface Account extends Log {
+  readonly profile: Profile;
+  /** On a shared computer and in Node, where edits that wait end with the page or the process. */
+  readonly inMemory: boolean;
+
+  /** Those that it is in, or has asked to join. A new list whenever any `info` changes. */
+  readonly spaces: readonly Space[];
+  onSpaces(listener: (spaces: readonly Space[]) => void): () => void;
+  space(id: string): Space | undefined;
+  /** Makes a space with this account as its admin. */
+  createSpace(name: string): Promise<Space>;
+  /** What a link offers, and who made it, as the space's roster proves. */
+  invitation(link: string): Promise<Invitation & { readonly space: string }>;
+  /** Asks to join. The space is `waiting` until an admin's device has synced. */
+  join(link: string): Promise<Space>;
+  /** `list`, over the own log and every space. */
+  listAll<D = Data>(kind?: string): Promise<Item<D>[]>;
+  /** `subscribe`, likewise. The items of a space that ends go with it: see `onSpaces`. */
+  subscribeAll(listener: (changes: Changes) => void): () => void;
+  /** `sync`, likewise. A log that fails holds up no other. */
+  syncAll(): Promise<void>;
+
+  /** Keeps half-typed work sealed on this device alone. `undefined` discards it. */
+  saveDraft(name: string, draft: Json | undefined): Promise<void>;
+  draft(name: string): Promise<Json | undefined>;
+
   dismissNotices(): Promise<void>;
   /** Starts a new session after `signed_out`, with the password that the server now has. */
   signInAgain(proof: Proof): Promise<void>;
@@ -251,6 +295,122 @@ export interface Account {
   onLock(listener: () => void | Promise<void>): () => void;
 }
 
+/** A log that several accounts share. Changing who is in it needs the server, and an admin. */
+export interface Space extends Log {
+  readonly id: string;
+  /** As this device last verified it. */
+  readonly info: SpaceInfo;
+  rename(name: string): Promise<void>;
+  /** Makes a link that lets one person join within seven days: whoever uses it first. */
+  invite(role: Role): Promise<string>;
+  /** Takes an id from `info.invitations`. */
+  withdraw(invitation: string): Promise<void>;
+  /** Demoting an admin withdraws every open invitation. */
+  setRole(accountId: string, role: Role): Promise<void>;
+  /** Replaces the space's key too, and withdraws every open invitation. See `exposures`. */
+  remove(accountId: string): Promise<void>;
+  /** Any member may, but for the last admin. A guest who is waiting just stops. */
+  leave(): Promise<void>;
+  /** Ends the space for all members, and deletes its items. */
+  close(): Promise<void>;
+  /** Drops it from this account's devices without a word to its members, as after a fork. */
+  forget(): Promise<void>;
+  /** Makes a new space with this one's items, and no other members. */
+  copy(name: string): Promise<Space>;
+  /** Puts back what a restored server has lost. An admin's repair may have to come first. */
+  repair(): Promise<void>;
+  /** What a repair found and could not vouch for. `put` those that the person wants. */
+  setAside(): Promise<Item[]>;
+  dismissSetAside(): Promise<void>;
+  /** A checklist for each former member, oldest first. */
+  exposures(): Promise<Exposure[]>;
+  /** Removes a checklist, for all members. */
+  dismissExposure(id: string): Promise<void>;
+  /** The person has seen `info.news`. */
+  markShown(): Promise<void>;
+}
+
+export interface SpaceInfo {
+  readonly id: string;
+  /** Any writer can change it, and two spaces can have the same. Empty until a guest is let in. */
+  readonly name: string;
+  readonly state: SpaceState;
+  /** This account's, once the roster has come. */
+  readonly role?: Role;
+  /** In the order in which they came. */
+  readonly members: Member[];
+  /** The links that can still be used. */
+  readonly invitations: Invitation[];
+  /** What has happened to the roster since `markShown`, oldest first. */
+  readonly news: RosterChange[];
+  /** How many items `setAside` has. */
+  readonly setAside: number;
+  /** Its fingerprint is the one to compare with another member's. */
+  readonly status: Status;
+}
+
+export type SpaceState =
+  /** This account has asked to join, and an admin's device has yet to let it in. */
+  | "waiting"
+  /** This device has yet to fetch it. */
+  | "unsynced"
+  | "open"
+  /** Edits are kept here until an admin's device has taken this account's new keys. */
+  | "awaiting_admin"
+  /** This account has asked to leave. It can be read until an admin's device has synced. */
+  | "leaving"
+  /** The server shows another roster than this device accepted. It can be read, and copied. */
+  | "forked";
+
+/** A reader reads, a writer also edits, and an admin also says who is in. */
+export type Role = "reader" | "writer" | "admin";
+
+export interface Member {
+  readonly accountId: string;
+  readonly handle: string;
+  readonly role: Role;
+}
+
+export interface Invitation {
+  readonly id: string;
+  readonly role: Role;
+  /** In Unix seconds. */
+  readonly expiresAt: number;
+  readonly by: Member;
+}
+
+export interface RosterChange {
+  readonly id: string;
+  readonly act:
+    | "found"
+    | "invite"
+    | "withdraw"
+    | "admit"
+    | "set_role"
+    | "remove"
+    | "leave"
+    | "replace_keys"
+    | "rotate"
+    | "close"
+    | "other";
+  /** In Unix seconds, by the clock of the admin who signed it. */
+  readonly at: number;
+  readonly by: Member;
+  /** Whom it concerns, with the role that it gave or found them. */
+  readonly whom?: Member;
+}
+
+/** The passwords that someone knew when they left or were removed. */
+export interface Exposure {
+  readonly id: string;
+  readonly person: Member;
+  /** In Unix seconds. */
+  readonly at: number;
+  /** The ids of the items whose password is still the same, and of those with another since. */
+  readonly unchanged: string[];
+  readonly changed: string[];
+}
+
 export type ErrorCode =
   | "offline"
   | "wrong_password"
@@ -275,6 +435,10 @@ export type ErrorCode =
   | "invalid_item"
   | "invalid_input"
   | "not_found"
+  | "not_allowed"
+  | "awaiting_admin"
+  | "read_only"
+  | "no_spaces"
   | "storage"
   | "unsettled"
   | "server_misbehaved"

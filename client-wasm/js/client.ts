@@ -90,7 +90,7 @@ export function connect(options: Options): Client {
       // It holds no key, but it may have drawn or read a recovery code.
       endIdle();
     });
-    return accountOf(session, place);
+    return accountOf(session, place, server.href);
   }
 
   return {

@@ -1,5 +1,5 @@
 import type * as wasm from "../generated/engine.js";
-import type { Changes, Profile, Status } from "./api.js";
+import type { Changes, Data, Log, Profile, SpaceInfo, Status } from "./api.js";
 import type { Engine } from "./engine.js";
 import { lockedError, RimfrostError } from "./error.js";
 import { evictedError, Evictions } from "./eviction.js";
@@ -11,10 +11,15 @@ import type { AccountCall, News } from "./workers/engine.worker.js";
 export class Session {
   readonly changes = new Listeners<Changes>();
   readonly statuses = new Listeners<Status>();
+  readonly rosters = new Listeners<void>();
   readonly locks = new Listeners<void>();
+  /** The logs that were handed out, each with its space's id. */
+  readonly logs = new WeakMap<Log, string | undefined>();
   profile: Profile;
   status: Status;
-  #ownStatus: Status;
+  spaces: readonly SpaceInfo[];
+  /** As this tab's own worker sees them. */
+  #own: Pick<News, "status" | "spaces">;
   /** While another tab leads, how the server answers it. */
   #leadersLink: LinkStatus | undefined;
   #leading = false;
@@ -32,7 +37,7 @@ export class Session {
     private readonly channel: string | undefined,
   ) {
     this.profile = first.profile;
-    this.status = this.#ownStatus = first.status;
+    ({ status: this.status, spaces: this.spaces } = this.#own = first);
     engine.onNews = (news) => this.#receive(news);
     const handlers = {
       hear: (message: TabMessage) => this.#hear(message),
@@ -97,7 +102,7 @@ export class Session {
   }
 
   readonly #reconnect = (): void => {
-    if (this.#leading) this.call("sync").catch(() => {});
+    if (this.#leading) this.call("syncAll").catch(() => {});
   };
 
   /** A page in the back-forward cache would come back unlocked, for whoever presses Back. */
@@ -124,33 +129,62 @@ export class Session {
     if (message.type === "hello") this.#shareLink();
     if (message.type === "link" && !this.#leading) {
       this.#leadersLink = message.link;
+      this.#showSpaces();
       this.#showStatus();
     }
   }
 
-  #receive({ profile, status, changed: ids, rows }: News): void {
+  #receive({ profile, status, spaces, changed: logs }: News): void {
     this.profile = profile;
-    this.#ownStatus = status;
-    if (ids.length > 0) {
-      const changed = parseItems<Changes["changed"][number]["data"]>(rows);
+    this.#own = { status, spaces };
+    // A listener that is told of an item can then find its space.
+    this.#showSpaces();
+    for (const { space, ids, rows } of logs) {
+      const changed = parseItems<Data>(rows, space ?? undefined);
       const present = new Set(changed.map((item) => item.id));
-      void this.changes.tell({ changed, removed: ids.filter((id) => !present.has(id)) });
+      const removed = ids.filter((id) => !present.has(id));
+      if (ids.length > 0) void this.changes.tell({ changed, removed, ...(space && { space }) });
     }
     this.#showStatus();
   }
 
   #showStatus(): void {
-    const status = { ...this.#ownStatus, ...this.#leadersLink };
+    const status = asLed(this.#own.status, this.#leadersLink, this.#leadersLink);
     if (JSON.stringify(status) === JSON.stringify(this.status)) return;
     this.status = status;
     this.#shareLink();
     void this.statuses.tell(status);
   }
 
-  #shareLink(): void {
-    const { connection, alarm, problem } = this.status;
-    if (this.#leading) this.#tabs.tell({ type: "link", link: { connection, alarm, problem } });
+  #showSpaces(): void {
+    const spaces = this.#own.spaces.map((space): SpaceInfo => {
+      const status = asLed(space.status, this.#leadersLink, this.#leadersLink?.spaces?.[space.id]);
+      const isForked = status.alarm?.kind === "roster_forked" && space.state !== "leaving";
+      return { ...space, status, state: isForked ? "forked" : space.state };
+    });
+    if (JSON.stringify(spaces) === JSON.stringify(this.spaces)) return;
+    this.spaces = spaces;
+    this.#shareLink();
+    void this.rosters.tell();
   }
+
+  #shareLink(): void {
+    if (!this.#leading) return;
+    const spaces = Object.fromEntries(this.spaces.map(({ id, status }) => [id, troubleOf(status)]));
+    const link = { connection: this.status.connection, ...troubleOf(this.status), spaces };
+    this.#tabs.tell({ type: "link", link });
+  }
+}
+
+type Trouble = Pick<Status, "alarm" | "problem">;
+
+function troubleOf({ alarm, problem }: Trouble): Trouble {
+  return { alarm, problem };
+}
+
+/** A log's status, with what only the leading tab can know of it. */
+function asLed(status: Status, leader?: LinkStatus, trouble: Trouble = {}): Status {
+  return leader ? { ...status, connection: leader.connection, ...troubleOf(trouble) } : status;
 }
 
 class Listeners<T> {

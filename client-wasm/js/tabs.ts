@@ -3,7 +3,10 @@
 import type { Status } from "./api.js";
 
 /** The part of the status that only the leader knows. */
-export type LinkStatus = Pick<Status, "connection" | "alarm" | "problem">;
+export type LinkStatus = Pick<Status, "connection" | "alarm" | "problem"> & {
+  /** By id. A tab with the first release's app has none. */
+  spaces?: Record<string, Pick<Status, "alarm" | "problem">>;
+};
 
 export type TabMessage =
   | { type: "stored" }

@@ -1,23 +1,23 @@
-//! An unlocked account's calls, one for one.
+//! An unlocked account's calls, one for one. Those on items are in `log`, and the rest in `space`.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use futures_util::stream::LocalBoxStream;
 use futures_util::{FutureExt, StreamExt};
 use js_sys::Function;
-use rimfrost_client::{Client, Event, Item, Password, RecordId};
-use serde_json::json;
-use serde_json::value::RawValue;
+use rimfrost_client::{Client, Event, Password};
+use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
-use crate::json::{self, Result, Rows};
+use crate::json::{self, Result};
 use crate::request::Request;
+use crate::{log, space};
 
 #[wasm_bindgen]
 pub struct Account {
     client: Client,
-    account: rimfrost_client::Account,
+    pub(crate) account: rimfrost_client::Account,
     unreported: RefCell<LocalBoxStream<'static, Event>>,
 }
 
@@ -26,64 +26,11 @@ impl Account {
         let unreported = RefCell::new(account.watch().boxed_local());
         Self { client: client.clone(), account, unreported }
     }
-
-    async fn rows(&self, ids: &[RecordId]) -> String {
-        let mut rows = Rows::default();
-        self.account.visit_json_of(ids, |id, json| rows.push(id, json)).await;
-        rows.finish()
-    }
 }
 
-/// Items.
+/// Drafts.
 #[wasm_bindgen]
 impl Account {
-    pub async fn list(&self, kind: Option<String>) -> String {
-        let mut rows = Rows::default();
-        self.account.visit_json(kind.as_deref(), |id, json| rows.push(id, json)).await;
-        rows.finish()
-    }
-
-    /// The rows of those ids, in a JSON list, that exist.
-    pub async fn get(&self, ids: String) -> Result<String> {
-        Ok(self.rows(&json::parse::<Vec<_>>(&ids, "id")?).await)
-    }
-
-    #[wasm_bindgen(js_name = putMany)]
-    pub async fn put_many(&self, all: String) -> Result<String> {
-        let all: Vec<&RawValue> =
-            serde_json::from_str(&all).map_err(|_| json::invalid("list of items"))?;
-        Ok(json::text(&self.account.put_many(&all).await?))
-    }
-
-    pub async fn update(&self, seen: String, data: String) -> Result<String> {
-        let (seen, data): (Item, Box<RawValue>) =
-            (json::parse(&seen, "item")?, json::parse(&data, "item")?);
-        Ok(self.rows(&[self.account.update(&seen, &data).await?]).await)
-    }
-
-    pub async fn resolve(&self, seen: String, field: String, value: String) -> Result {
-        Ok(self
-            .account
-            .resolve(&json::parse(&seen, "item")?, &field, &json::parse(&value, "value")?)
-            .await?)
-    }
-
-    pub async fn reopen(&self, seen: String, field: String) -> Result {
-        Ok(self.account.reopen(&json::parse(&seen, "item")?, &field).await?)
-    }
-
-    pub async fn trash(&self, id: String) -> Result {
-        Ok(self.account.trash(json::id(&id)?).await?)
-    }
-
-    pub async fn restore(&self, id: String) -> Result {
-        Ok(self.account.restore(json::id(&id)?).await?)
-    }
-
-    pub async fn delete(&self, id: String) -> Result {
-        Ok(self.account.delete(json::id(&id)?).await?)
-    }
-
     #[wasm_bindgen(js_name = saveDraft)]
     pub async fn save_draft(&self, name: String, draft: Option<String>) -> Result {
         Ok(self.account.save_draft(&name, draft.as_deref()).await?)
@@ -97,16 +44,40 @@ impl Account {
 /// Sync.
 #[wasm_bindgen]
 impl Account {
-    /// The profile and status, and the ids of the items that changed since the last call.
+    /// The profile, the status and the spaces, and by log the items that changed since the last call.
     pub async fn news(&self) -> String {
-        let mut changed = BTreeSet::new();
+        let mut changed = BTreeMap::<_, BTreeSet<_>>::new();
         while let Some(Some(event)) = self.unreported.borrow_mut().next().now_or_never() {
-            if let Event::Items(ids) = event {
-                changed.extend(ids);
+            match event {
+                Event::Items(ids) => changed.entry(None).or_default().extend(ids),
+                Event::SpaceItems(space, ids) => {
+                    changed.entry(Some(space)).or_default().extend(ids)
+                }
+                _ => {}
             }
         }
-        let (profile, status) = (self.account.profile().await, self.account.status().await);
-        json!({ "profile": json::profile(&profile), "status": json::status(&status), "changed": changed }).to_string()
+        let mut logs = Vec::new();
+        for (space, ids) in changed {
+            let ids = Vec::from_iter(ids);
+            let rows = match self.log_of(space).await {
+                Ok(log) => log::rows(&log, &ids).await,
+                Err(_) => "[]".to_owned(),
+            };
+            logs.push(json!({ "space": space, "ids": ids, "rows": rows }));
+        }
+        json!({
+            "profile": json::profile(&self.account.profile().await),
+            "status": json::status(&self.account.status().await),
+            "spaces": Value::from_iter(self.account.spaces().await.iter().map(space::info)),
+            "changed": logs,
+        })
+        .to_string()
+    }
+
+    /// Keeps what has happened so far out of the next `news`.
+    #[wasm_bindgen(js_name = forgetChanges)]
+    pub fn forget_changes(&self) {
+        while let Some(Some(_)) = self.unreported.borrow_mut().next().now_or_never() {}
     }
 
     /// Calls `on_news` whenever there may be some. It never returns.
@@ -117,8 +88,9 @@ impl Account {
         }
     }
 
-    pub async fn sync(&self) -> Result {
-        Ok(self.account.sync().await?)
+    #[wasm_bindgen(js_name = syncAll)]
+    pub async fn sync_all(&self) -> Result {
+        Ok(self.account.sync_all().await?)
     }
 
     #[wasm_bindgen(js_name = keepSynced)]
@@ -133,14 +105,6 @@ impl Account {
     #[wasm_bindgen(js_name = dismissNotices)]
     pub async fn dismiss_notices(&self) -> Result {
         Ok(self.account.dismiss_notices().await?)
-    }
-
-    pub async fn unsent(&self) -> String {
-        json::text(&self.account.unsent().await)
-    }
-
-    pub async fn discard(&self, ids: String) -> Result {
-        Ok(self.account.discard(&json::parse::<Vec<_>>(&ids, "id")?).await?)
     }
 
     #[wasm_bindgen(js_name = storeAgain)]

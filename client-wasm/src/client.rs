@@ -23,8 +23,10 @@ impl Client {
     pub async fn sign_up(&self, request: String) -> Result<Account> {
         let (request, password) = Request::parse(&request)?;
         let code = request.recovery_code.parse()?;
+        let link = request.link.as_deref().map(str::parse).transpose()?;
         let mut new = SignUp::new(&request.email, &request.handle, &password, &code);
         (new.cost, new.invite) = (request.cost.unwrap_or_default(), request.invite.as_deref());
+        new.link = link.as_ref();
         Ok(Account::new(&self.0, self.0.sign_up(new).await?))
     }
 

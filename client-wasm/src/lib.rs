@@ -13,4 +13,8 @@ mod client;
 mod door;
 mod host;
 mod json;
+#[cfg(feature = "engine")]
+mod log;
 mod request;
+#[cfg(feature = "engine")]
+mod space;

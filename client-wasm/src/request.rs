@@ -16,6 +16,7 @@ pub struct Request {
     totp: Option<String>,
     pub mailed_code: Option<String>,
     pub invite: Option<String>,
+    pub link: Option<String>,
     pub cost: Option<Cost>,
 }
 

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import type { Browser, Page } from "@playwright/test";
-import type { Account } from "rimfrost";
+import type { Log } from "rimfrost";
 import { activity, ROOT } from "../browser/harness/index.ts";
 
 /** One derivation can take twice as long as the next on a shared host. */
-const ROUNDS = 15;
+const ROUNDS = Number(process.env.RIMFROST_BENCH_ROUNDS ?? 15);
 
 export function quantile(values: number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)]!;
@@ -38,14 +38,14 @@ export function report(work: string, own: number, reference?: number): void {
   console.log(`| ${work} | ${ms(own)} | ${compared} |`);
 }
 
-/** Fills an account up to `count` activities, each a record of 512 bytes. */
-export async function fill(account: Account, count: number): Promise<void> {
+/** Fills a log up to `count` activities, each a record of 512 bytes. */
+export async function fill(log: Log, count: number): Promise<void> {
   const loc_label = "Along the river, past the old mill and up to the cabin. ".repeat(5);
-  for (let next = (await account.list()).length; next < count; next += 10_000) {
+  for (let next = (await log.list()).length; next < count; next += 10_000) {
     const one = (_: unknown, n: number) =>
       activity(`Trip ${String(next + n).padStart(6, "0")}`, { tags: [`tag${n % 50}`], loc_label });
-    await account.putMany(Array.from({ length: 10_000 }, one));
-    await account.sync();
+    await log.putMany(Array.from({ length: Math.min(10_000, count - next) }, one));
+    await log.sync();
   }
 }
 

@@ -4,6 +4,7 @@ import type { Page } from "@playwright/test";
 import {
   button,
   expect,
+  expectSynced,
   field,
   go,
   heading,
@@ -98,6 +99,29 @@ test("signing in and unlocking with 10,000 items", async ({
     "A new device with 10,000 items, from its derivation to a drawn list",
     quantile(afterDerivation, 0.5),
   );
+});
+
+test("unlocking with 10,000 items in 20 spaces", async ({ newScripted, newDevice }) => {
+  const [alone, sharing] = [await newScripted(), await newScripted()];
+  await fill(alone.account, 10_000);
+  for (let n = 0; n < 20; n++) await fill(await sharing.account.createSpace(`Space ${n}`), 500);
+  await sharing.account.syncAll();
+
+  async function unlocking(member: Member): Promise<() => Promise<number>> {
+    const page = await newDevice();
+    await signIn(page, member);
+    await installed(page);
+    return async () => {
+      await page.reload();
+      await expect(heading(page, "Unlock")).toBeVisible();
+      const [clicked, listed] = await enter(page, member, "Unlock");
+      await expect(page.getByText("10,000 activities")).toBeVisible();
+      await expectSynced(page);
+      return listed - clicked;
+    };
+  }
+  const times = await inTurn({ own: await unlocking(alone), spaces: await unlocking(sharing) });
+  report("Unlock of 10,000 items in 20 spaces; the same in the own log", times.spaces, times.own);
 });
 
 test("searching 100,000 items", async ({ page, newScripted }) => {

@@ -1,7 +1,3 @@
-import { execFile } from "node:child_process";
-import { mkdtempSync } from "node:fs";
-import { join } from "node:path";
-import { promisify } from "node:util";
 import {
   addActivity,
   button,
@@ -11,34 +7,12 @@ import {
   go,
   heading,
   link,
-  type Member,
-  ROOT,
   row,
-  type Server,
   signUp,
+  terminal,
   test,
 } from "./harness/index.ts";
 import { openItem, reveal } from "./vault.ts";
-
-const BINARY = process.env.RIMFROST_CLI_BIN ?? join(ROOT, "target/debug/rimfrost");
-
-/** The `rimfrost` command, in a home folder of its own. It resolves with the output. */
-function terminal(server: Server, member: Member) {
-  const home = mkdtempSync(join(server.folder, "home-"));
-  const env = {
-    HOME: home,
-    XDG_RUNTIME_DIR: home,
-    RIMFROST_SERVER: server.url,
-    RIMFROST_EMAIL: member.email,
-    RIMFROST_PASSWORD_COMMAND: 'echo "$TEST_PASSWORD"',
-    TEST_PASSWORD: member.password,
-  };
-  return async (args: string[], input = ""): Promise<string> => {
-    const run = promisify(execFile)(BINARY, args, { env });
-    run.child.stdin?.end(input);
-    return (await run).stdout;
-  };
-}
 
 test("an item made in the browser is read in the terminal, and the reverse", async ({
   page,

@@ -27,10 +27,16 @@ test.use({ viewport: { width: 360, height: 740 } });
 function storedSizes(page: Page): Promise<number[]> {
   return page.evaluate(async () => {
     const result = <T>(request: IDBRequest<T>) =>
-      new Promise<T>((resolve) => (request.onsuccess = () => resolve(request.result)));
+      new Promise<T>((resolve, reject) => {
+        request.onsuccess = () => resolve(request.result);
+        request.onerror = () => reject(request.error);
+      });
     const [found] = await indexedDB.databases();
     if (!found?.name) return [];
-    const db = await result(indexedDB.open(found.name));
+    const opening = indexedDB.open(found.name);
+    // Looking must not bring a database that was just erased back, empty.
+    opening.onupgradeneeded = () => opening.transaction?.abort();
+    const db = await result(opening);
     const values = await result(db.transaction("entries").objectStore("entries").getAll());
     db.close();
     return values.map(({ sealed }: { sealed: Uint8Array }) => sealed.buffer.byteLength);
@@ -60,7 +66,8 @@ test("a large copy is stored in pieces, and written anew when the browser evicts
   const devtools = await page.context().newCDPSession(page);
   const origin = new URL(cable.url).origin;
   await devtools.send("Storage.clearDataForOrigin", { origin, storageTypes: "indexeddb" });
-  await expect.poll(() => storedSizes(page)).toContain(1 << 20);
+  // A look fails while the browser is still erasing.
+  await expect.poll(() => storedSizes(page).catch(String)).toContain(1 << 20);
   await addActivity(tab, "After the eviction");
   await expect(syncStatus(page)).toHaveText("Offline · 2 waiting");
 

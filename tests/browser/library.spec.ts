@@ -32,7 +32,7 @@ function freePort(): Promise<number> {
 }
 
 async function enter(page: Page, url: string, { email, password }: Member, how: string) {
-  page.on("dialog", (dialog) => dialog.accept());
+  page.once("dialog", (dialog) => dialog.accept());
   await expect(() => page.goto(url)).toPass();
   await field(page, "Email").fill(email);
   await field(page, "Password").fill(password);
@@ -40,7 +40,7 @@ async function enter(page: Page, url: string, { email, password }: Member, how: 
   await expect(field(page, "New task")).toBeVisible();
 }
 
-test("the to-do example syncs from other origins, built and under Vite's dev server", async ({
+test("the to-do example syncs and shares from other origins, built and under Vite's dev server", async ({
   browser,
   newServer,
 }) => {
@@ -69,6 +69,21 @@ test("the to-do example syncs from other origins, built and under Vite's dev ser
     await field(other, "Wax <the> skis").check();
     await expect(field(one, "Wax <the> skis")).toBeChecked();
     await button(one, "Delete").click();
+    await expect(other.getByRole("listitem")).toHaveCount(0);
+
+    const friend = await context.newPage();
+    await enter(friend, built!, newMember(), "Sign up");
+    one.once("dialog", (dialog) => dialog.accept("Chores"));
+    await button(one, "New shared list").click();
+    await button(one, "Invite").click();
+    await expect(one.getByRole("status")).toContainText("#/join/");
+    const link = await one.getByRole("status").innerText();
+    friend.once("dialog", (dialog) => dialog.accept(link));
+    await button(friend, "Join").click();
+    await expect(friend.locator("option:checked")).toHaveText("Chores");
+    await field(friend, "New task").fill("Shovel the snow");
+    await friend.keyboard.press("Enter");
+    await expect(field(one, "Shovel the snow")).toBeVisible();
     await expect(other.getByRole("listitem")).toHaveCount(0);
     expect(await context.cookies()).toEqual([]);
   } finally {

@@ -49,3 +49,11 @@ export async function choosePassphrase(
   await field(page, label).fill(passphrase);
   await field(page, "Type it again").fill(passphrase);
 }
+
+export async function addLogin(page: Page, title: string, password: string): Promise<void> {
+  await go(page, "/vault/new/login");
+  await field(page, "Title").fill(title);
+  await field(page, "Password").fill(password);
+  await button(page, "Save").click();
+  await expect(heading(page, title)).toBeVisible();
+}

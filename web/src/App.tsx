@@ -1,6 +1,7 @@
 import { useRef, useState } from "preact/hooks";
 import type { Account } from "rimfrost";
 import { Entry, type Open } from "./entry/Entry.tsx";
+import { resumeInvitation } from "./entry/invitation.ts";
 import { messageOf } from "./format.ts";
 import { navigate } from "./router.ts";
 import { guardUnsentEdits, stopGuarding } from "./session/unsent-edits.ts";
@@ -23,6 +24,7 @@ export function App() {
     const opened = await opening;
     if (opened.inMemory) guardUnsentEdits(opened);
     opened.onLock(() => setAccount(undefined));
+    resumeInvitation();
     setAccount(opened);
     setFailure(undefined);
   };

@@ -117,6 +117,11 @@ export function regenerate(site: Data): Promise<Data> {
   return core.call((m) => m.regenerate(site));
 }
 
+/** The site as a login that stores its password, for a space, where no seed may go. */
+export function toStored(site: Data, seeds: readonly Item[]): Promise<Data> {
+  return core.call((m) => m.toStored(site, seeds.map(stored)));
+}
+
 /** The host, if the text is a URL. */
 export function suggestRealm(text: string): Promise<string | undefined> {
   return core.call((m) => m.suggestRealm(text));

@@ -27,6 +27,7 @@ export interface Core {
   generatePassword(options: T.PasswordOptions, lookAlikes: boolean): string;
   derive(recipe: T.Recipe, seeds: Data[]): T.Derived;
   regenerate(site: Data): Data;
+  toStored(site: Data, seeds: Data[]): Data;
   suggestRealm(text: string): string | undefined;
   newSeed(
     title: string,

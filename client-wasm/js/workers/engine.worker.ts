@@ -4,7 +4,7 @@ import { parent } from "#platform";
 
 import type { Door } from "../../generated/door.js";
 import type * as engine from "../../generated/engine.js";
-import type { Profile, Status } from "../api.js";
+import type { Profile, SpaceInfo, Status } from "../api.js";
 import { toFailure } from "../error.js";
 import { link } from "../rpc.js";
 import type { Place, Store } from "../store/store.js";
@@ -23,9 +23,9 @@ export interface Setup {
 export interface News {
   profile: Profile;
   status: Status;
-  /** The ids of the items that changed, and as JSON the rows of those that still exist. */
-  changed: string[];
-  rows: string;
+  spaces: SpaceInfo[];
+  /** By log, the ids of the items that changed, and as JSON the rows of those that still exist. */
+  changed: { space: string | null; ids: string[]; rows: string }[];
 }
 
 export interface PageMethods {
@@ -36,7 +36,10 @@ export interface PageMethods {
 }
 
 export type WayIn = "signUp" | "signIn" | "unlock" | "recover";
-export type AccountCall = Exclude<keyof engine.Account, symbol | "free" | "news" | "watch">;
+export type AccountCall = Exclude<
+  keyof engine.Account,
+  symbol | "free" | "news" | "forgetChanges" | "watch"
+>;
 
 let account: engine.Account;
 /** Reports go out one at a time, so that the page never sees an older one last. */
@@ -68,9 +71,10 @@ const methods = {
     account = await enter(setup, way, request).catch(blame);
     pool.release();
     // After a sign-in the first list should be whole. What goes wrong shows in the status.
-    if (way !== "unlock") await account.sync().catch(() => {});
+    if (way !== "unlock") await account.syncAll().catch(() => {});
     void account.watch(report);
-    return { ...(JSON.parse(await account.news()) as News), changed: [], rows: "[]" };
+    account.forgetChanges();
+    return JSON.parse(await account.news()) as News;
   },
 
   /** The page hears of a call's effects before it hears its result. */
@@ -120,8 +124,7 @@ function report(): Promise<void> {
   reportIsDue = true;
   return (reporting = reporting.then(async () => {
     reportIsDue = false;
-    const news = JSON.parse(await account.news()) as News;
-    page.news({ ...news, rows: await account.get(JSON.stringify(news.changed)) }).catch(() => {});
+    page.news(JSON.parse(await account.news()) as News).catch(() => {});
   }));
 }
 

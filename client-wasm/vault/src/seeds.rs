@@ -22,6 +22,11 @@ pub fn regenerate(site: JsValue) -> Answer {
     Ok(to_js(site))
 }
 
+#[wasm_bindgen(js_name = toStored)]
+pub fn to_stored(site: JsValue, seeds: JsValue) -> Answer {
+    Ok(to_js(derived::to_stored(&from_js(&site)?, &from_js::<Vec<Item>>(&seeds)?)?))
+}
+
 #[wasm_bindgen(js_name = suggestRealm)]
 pub fn suggest_realm(text: &str) -> Option<String> {
     derived::suggest_realm(text)

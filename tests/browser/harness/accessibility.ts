@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Page } from "@playwright/test";
 
@@ -18,4 +19,15 @@ export async function expectAccessible(page: Page): Promise<void> {
       .map((box) => box.tagName),
   );
   expect.soft(overflowing, `sideways scrolling on ${page.url()}`).toEqual([]);
+}
+
+/** With RIMFROST_GALLERY set to a folder, pictures the page there at a phone's and a desk's width. */
+export async function picture(page: Page, name: string): Promise<void> {
+  const [gallery, size] = [process.env.RIMFROST_GALLERY, page.viewportSize()];
+  if (!gallery || !size) return;
+  for (const width of [360, 1280]) {
+    await page.setViewportSize({ width, height: 800 });
+    await page.screenshot({ path: join(gallery, `${name}-${width}.png`) });
+  }
+  await page.setViewportSize(size);
 }

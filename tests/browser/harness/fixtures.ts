@@ -21,7 +21,7 @@ interface Fixtures {
   /** A server for this test alone: to stop, to restore, or to run with other flags. */
   newServer: (options?: ServerOptions) => Promise<Server>;
   newCable: (to?: Server) => Promise<Cable>;
-  newScripted: (at?: Server, member?: Member) => Promise<Scripted>;
+  newScripted: (at?: { url: string }, member?: Member) => Promise<Scripted>;
   /** Fails the test on an uncaught error, a CSP violation or a request to another host. */
   watch: (context: BrowserContext, url: string) => void;
 }

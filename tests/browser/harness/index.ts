@@ -7,4 +7,6 @@ export * from "./members.ts";
 export * from "./programs.ts";
 export * from "./samples.ts";
 export * from "./server.ts";
+export * from "./spaces.ts";
 export * from "./storage.ts";
+export * from "./terminal.ts";

@@ -3,6 +3,9 @@ import type { Data, Item, Json } from "rimfrost";
 import { navigate } from "../router.ts";
 import { useAccount } from "../session/context.ts";
 import { type Draft, useDraft } from "../session/draft.ts";
+import { canEdit, keyOf, logOf, saveEdit, useCanEdit } from "../spaces/logs.ts";
+import { Move, useCanMove } from "../spaces/Move.tsx";
+import { PlaceField, SharedIn, Stranded } from "../spaces/Place.tsx";
 import { Button } from "../ui/Button.tsx";
 import { Conflicts, settle } from "../ui/Conflicts.tsx";
 import { Form } from "../ui/Form.tsx";
@@ -32,6 +35,8 @@ const LABELS = {
 interface Edit {
   seen?: Item;
   fields: Fields;
+  /** Where a new one goes. */
+  space?: string;
 }
 
 /** Edits the activity with this id, or a new one for `new`. */
@@ -63,9 +68,12 @@ function EditorForm({
 }) {
   const account = useAccount();
   const [sharing, setSharing] = useState<Sharing>();
+  const [moving, setMoving] = useState(false);
   const live = entry?.source;
+  const [isEditable, canMove] = [useCanEdit(live), useCanMove()];
   // Until the first keystroke the form follows other devices. After it, nothing touches the form.
   const { seen, fields } = draft.value ?? { seen: live, fields: fieldsOf(live?.data ?? BLANK) };
+  const space = seen ? seen.space : draft.value?.space;
   const overtaken = seen && JSON.stringify(seen.data) !== JSON.stringify(live?.data);
 
   /** Runs `save`, after asking if it takes the activity to more people or puts a name on it. */
@@ -78,13 +86,17 @@ function EditorForm({
 
   async function submit(): Promise<void> {
     if (seen && !draft.value) return close();
-    const data = await applyFields(seen?.data ?? BLANK, fields);
-    await guard(seen?.data ?? BLANK, data, async () => {
-      if (seen)
-        await account.update(noWiderThanShown(seen, await account.get(seen.id), fields), data);
-      else await account.put(data);
+    const before = seen?.data ?? BLANK;
+    const data = await applyFields(before, fields);
+    if (space) data.visibility = "private";
+    await guard(before, data, async () => {
+      const now =
+        seen && canEdit(account, seen) ? await logOf(account, seen).get(seen.id) : undefined;
+      const saved = await saveEdit(account, seen && noWiderThanShown(seen, now, fields), data, {
+        space,
+      });
       close();
-      toast("Saved.");
+      toast(saved.space === space ? "Saved." : "Saved as a private activity.");
     });
   }
 
@@ -106,30 +118,61 @@ function EditorForm({
           Add to calendar
         </Button>
       )}
-      <Button
-        icon="trash"
-        onClick={() => moveToTrash(account, entry.id).then(() => navigate("/list"))}
-      >
-        Delete
-      </Button>
+      {isEditable && canMove && !draft.value && (
+        <Button icon="move" onClick={() => setMoving(true)}>
+          Move
+        </Button>
+      )}
+      {isEditable && (
+        <Button
+          icon="trash"
+          onClick={() => moveToTrash(account, entry.source).then(() => navigate("/list"))}
+        >
+          Delete
+        </Button>
+      )}
     </>
+  );
+  const form = (
+    <EditorFields
+      fields={fields}
+      onChange={(change) => draft.set({ seen, space, fields: { ...fields, ...change } })}
+      mine={mine}
+      autofocus={!seen}
+      inSpace={space !== undefined}
+    >
+      {!seen && (
+        <PlaceField
+          value={space}
+          onValue={(space) => draft.set({ space, fields: { ...fields, visibility: "private" } })}
+        />
+      )}
+    </EditorFields>
   );
   return (
     <Page title={seen ? "Activity" : "New activity"} back={BACK} actions={actions} narrow>
+      {live && <SharedIn item={live} />}
       {draft.restored && (
         <Notice actions={<Button onClick={draft.discard}>Discard</Button>}>
           These are your unsaved changes from earlier.
         </Notice>
       )}
       {live?.trashed && (
-        <Notice actions={<Button onClick={() => account.restore(live.id)}>Restore</Button>}>
+        <Notice
+          actions={
+            isEditable && (
+              <Button onClick={() => logOf(account, live).restore(live.id)}>Restore</Button>
+            )
+          }
+        >
           This activity is in the trash.
         </Notice>
       )}
       {live?.spilledFrom && (
         <Notice>
           This holds what did not fit when two edits of{" "}
-          <a href={`#/list/${live.spilledFrom}`}>another activity</a> were merged.
+          <a href={`#/list/${keyOf({ ...live, id: live.spilledFrom })}`}>another activity</a> were
+          merged.
         </Notice>
       )}
       {live && (
@@ -141,20 +184,25 @@ function EditorForm({
         />
       )}
       <div class="card">
-        <Form submit="Save" onSubmit={submit} actions={<Button onClick={close}>Cancel</Button>}>
-          <EditorFields
-            fields={fields}
-            onChange={(change) => draft.set({ seen, fields: { ...fields, ...change } })}
-            mine={mine}
-            autofocus={!seen}
-          />
-          {overtaken && (
-            <Notice>
-              This was changed elsewhere while you were typing. Saving keeps both edits.
-            </Notice>
-          )}
-        </Form>
+        {!isEditable && !draft.value ? (
+          <fieldset class="stack" disabled>
+            {form}
+          </fieldset>
+        ) : (
+          <Form submit="Save" onSubmit={submit} actions={<Button onClick={close}>Cancel</Button>}>
+            {form}
+            <Stranded item={{ space }} />
+            {overtaken && (
+              <Notice>
+                This was changed elsewhere while you were typing. Saving keeps both edits.
+              </Notice>
+            )}
+          </Form>
+        )}
       </div>
+      {moving && live && (
+        <Move items={[live]} onMoved={() => navigate("/list")} onClose={() => setMoving(false)} />
+      )}
       {sharing && <ShareDialog {...sharing} onClose={() => setSharing(undefined)} />}
     </Page>
   );

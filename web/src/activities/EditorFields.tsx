@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
 import { useSession } from "../session/context.ts";
 import { TextField } from "../ui/fields.tsx";
@@ -21,9 +22,13 @@ interface Props {
   /** All my activities, for their tags. */
   mine: Entry[];
   autofocus: boolean;
+  /** An activity in a space is never on the board. */
+  inSpace: boolean;
+  /** Stands before the choice of who sees it. */
+  children?: ComponentChildren;
 }
 
-export function EditorFields({ fields, onChange, mine, autofocus }: Props) {
+export function EditorFields({ fields, onChange, mine, autofocus, inSpace, children }: Props) {
   const suggestions = useTagSuggestions(mine);
   const spot = useLoad(() => readCoordinates(fields.coordinates), [fields.coordinates]);
   const mapped = !spot.error && spot.value?.loc_lat !== undefined;
@@ -81,7 +86,8 @@ export function EditorFields({ fields, onChange, mine, autofocus }: Props) {
           onValue={(coordinates) => onChange({ coordinates })}
         />
       </div>
-      <fieldset>
+      {children}
+      <fieldset hidden={inSpace}>
         <legend>Who sees it</legend>
         <div class="audiences">
           {VISIBILITIES.map((visibility) => (

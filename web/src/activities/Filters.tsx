@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { SearchBox, Segments } from "../ui/filters.tsx";
 import type { Filter } from "./search.ts";
 
@@ -14,9 +15,11 @@ interface Props {
   onFilter: (filter: Filter) => void;
   /** The tags on offer, best first. */
   tags: string[];
+  /** More controls for the toolbar. */
+  children?: ComponentChildren;
 }
 
-export function Filters({ label, filter, onFilter, tags }: Props) {
+export function Filters({ label, filter, onFilter, tags, children }: Props) {
   const offered = [...new Set([...filter.tags, ...tags.slice(0, TAGS_SHOWN)])];
   function toggle(tag: string): void {
     const others = filter.tags.filter((chosen) => chosen !== tag);
@@ -30,6 +33,7 @@ export function Filters({ label, filter, onFilter, tags }: Props) {
           value={filter.search}
           onValue={(search) => onFilter({ ...filter, search })}
         />
+        {children}
         <Segments
           label="When"
           options={TIMES}

@@ -2,6 +2,8 @@ import { useMemo, useState } from "preact/hooks";
 import type { Item } from "rimfrost";
 import { useAccount, useRemembered } from "../session/context.ts";
 import { NoItems } from "../session/NoItems.tsx";
+import { useCanEdit } from "../spaces/logs.ts";
+import { EVERYWHERE, isIn, PlaceFilter, useLivePlace } from "../spaces/Place.tsx";
 import { Button } from "../ui/Button.tsx";
 import { hasConflicts } from "../ui/Conflicts.tsx";
 import { Empty, Loading, Page } from "../ui/Page.tsx";
@@ -31,13 +33,21 @@ export function MyList() {
 function Activities({ listed, trashed }: Mine) {
   const [filter, setFilter] = useRemembered("list filter", NO_FILTER);
   const [exporting, setExporting] = useState(false);
-  const shown = useFiltered(listed, filter);
+  const [chosenPlace, setPlace] = useRemembered("list/place", EVERYWHERE);
+  const place = useLivePlace(chosenPlace);
+  const placed = useMemo(() => listed.filter(({ source }) => isIn(place, source)), [listed, place]);
+  const shown = useFiltered(placed, filter);
   const tags = useMemo(() => tagsOf(shown), [shown]);
   const trash = trashed.length > 0 && (
     <Button tone="quiet" icon="trash" href="#/trash">
       Trash
     </Button>
   );
+
+  function clear(): void {
+    setFilter(NO_FILTER);
+    setPlace(EVERYWHERE);
+  }
 
   if (listed.length === 0) {
     return (
@@ -56,7 +66,9 @@ function Activities({ listed, trashed }: Mine) {
   }
   return (
     <>
-      <Filters label="Search my list" filter={filter} onFilter={setFilter} tags={tags} />
+      <Filters label="Search my list" filter={filter} onFilter={setFilter} tags={tags}>
+        <PlaceFilter value={place} onValue={setPlace} />
+      </Filters>
       <Tally shown={shown} onExport={() => setExporting(true)}>
         {trash}
       </Tally>
@@ -66,10 +78,7 @@ function Activities({ listed, trashed }: Mine) {
           {(entry) => <Row entry={entry} />}
         </VirtualList>
       ) : (
-        <Empty
-          title="Nothing matches"
-          action={<Button onClick={() => setFilter(NO_FILTER)}>Clear the filters</Button>}
-        >
+        <Empty title="Nothing matches" action={<Button onClick={clear}>Clear the filters</Button>}>
           Try fewer words or tags.
         </Empty>
       )}
@@ -79,17 +88,19 @@ function Activities({ listed, trashed }: Mine) {
 
 function Row({ entry: { id, activity, source } }: { entry: Entry<Item> }) {
   const account = useAccount();
+  const canEdit = useCanEdit(source);
   return (
     <>
       <a class="row-main" href={`#/list/${id}`}>
-        <Summary activity={activity} />
+        <Summary activity={activity} item={source} />
         {hasConflicts(source) && <span class="badge danger">Conflict</span>}
       </a>
       <Button
         tone="quiet"
         icon="trash"
         label={`Delete ${titleOf(activity).slice(0, 80)}`}
-        onClick={() => moveToTrash(account, id)}
+        disabled={!canEdit}
+        onClick={() => moveToTrash(account, source)}
       />
     </>
   );

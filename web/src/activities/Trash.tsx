@@ -1,6 +1,8 @@
 import { useState } from "preact/hooks";
+import type { Item } from "rimfrost";
 import { count } from "../format.ts";
 import { useAccount } from "../session/context.ts";
+import { canEdit, logOf } from "../spaces/logs.ts";
 import { Button } from "../ui/Button.tsx";
 import { Confirm } from "../ui/Dialog.tsx";
 import { Empty, Loading, Page } from "../ui/Page.tsx";
@@ -13,20 +15,22 @@ import type { Entry } from "./search.ts";
 
 export function Trash() {
   const account = useAccount();
-  const trashed = useMine()?.trashed;
-  const [doomed, setDoomed] = useState<Entry[]>();
+  const trashed = useMine()?.trashed.filter(({ source }) => canEdit(account, source));
+  const [doomed, setDoomed] = useState<Entry<Item>[]>();
 
-  async function restore({ id, activity }: Entry): Promise<void> {
-    await account.restore(id);
+  async function restore({ source, activity }: Entry<Item>): Promise<void> {
+    const log = logOf(account, source);
+    await log.restore(source.id);
     const where = activity.visibility === "private" ? "your list" : "your list and on the board";
-    toast(`Back in ${where}.`, () => account.trash(id));
+    toast(`Back in ${where}.`, () => log.trash(source.id));
   }
 
-  async function purge(entries: Entry[]): Promise<void> {
-    for (const { id } of entries) {
+  async function purge(entries: Entry<Item>[]): Promise<void> {
+    for (const { id, source } of entries) {
+      const log = logOf(account, source);
       // Another device may have restored or edited it since the question was asked.
-      if (!(await account.get(id))?.trashed) continue;
-      await account.delete(id);
+      if (!(await log.get(source.id))?.trashed) continue;
+      await log.delete(source.id);
       if (await account.draft(draftName(id))) await account.saveDraft(draftName(id), undefined);
     }
   }
@@ -55,7 +59,7 @@ export function Trash() {
             return (
               <>
                 <div class="row-main">
-                  <Summary activity={entry.activity} />
+                  <Summary activity={entry.activity} item={entry.source} />
                 </div>
                 <Button
                   tone="quiet"
@@ -83,8 +87,9 @@ export function Trash() {
           onClose={() => setDoomed(undefined)}
         >
           <p>
-            This reaches all your devices, and cannot be undone. Earlier backups of the server keep
-            what they held.
+            This reaches all your devices
+            {doomed.some(({ source }) => source.space) && " and the members of their spaces"}, and
+            cannot be undone. Earlier backups of the server keep what they held.
           </p>
         </Confirm>
       )}

@@ -2,6 +2,7 @@ import { useMemo } from "preact/hooks";
 import type { Account, Item } from "rimfrost";
 import { toCalendar } from "rimfrost/vault";
 import { useItems } from "../session/items.ts";
+import { logOf } from "../spaces/logs.ts";
 import { download } from "../ui/download.ts";
 import { toast } from "../ui/toast.tsx";
 import { type Entry, entryOf, inAgendaOrder } from "./search.ts";
@@ -11,7 +12,7 @@ export interface Mine {
   trashed: Entry<Item>[];
 }
 
-/** The person's own activities, in order; `undefined` until they are here. */
+/** The person's own activities and those of their spaces, in order; `undefined` until they are here. */
 export function useMine(): Mine | undefined {
   const items = useItems("activity");
   return useMemo(() => {
@@ -26,9 +27,10 @@ export function useMine(): Mine | undefined {
 
 export const draftName = (id: string) => `activity/${id}`;
 
-export async function moveToTrash(account: Account, id: string): Promise<void> {
-  await account.trash(id);
-  toast("Moved to the trash.", () => account.restore(id));
+export async function moveToTrash(account: Account, item: Item): Promise<void> {
+  const log = logOf(account, item);
+  await log.trash(item.id);
+  toast(`Moved to the trash${item.space ? ", for every member" : ""}.`, () => log.restore(item.id));
 }
 
 export async function exportCalendar(entries: Entry[]): Promise<void> {

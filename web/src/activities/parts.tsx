@@ -1,6 +1,8 @@
 // How an activity looks, in my list and on the board alike.
 
 import type { ComponentChildren } from "preact";
+import type { Placed } from "../spaces/logs.ts";
+import { SpaceBadge } from "../spaces/Place.tsx";
 import { Icon, type IconName } from "../ui/Icon.tsx";
 import { type Activity, coordinatesOf, titleOf, type Visibility } from "./activity.ts";
 
@@ -46,7 +48,7 @@ export function DateTile({ activity: { scheduled_at } }: { activity: Activity })
 }
 
 /** The inside of a row. */
-export function Summary({ activity }: { activity: Activity }) {
+export function Summary({ activity, item }: { activity: Activity; item: Placed }) {
   const { label, icon, tone } = AUDIENCES[activity.visibility];
   const tags = activity.tags.slice(0, 8).map((tag) => `#${tag}`);
   const details = [whenOf(activity), activity.loc_label ?? coordinatesOf(activity), tags.join(" ")];
@@ -66,10 +68,14 @@ export function Summary({ activity }: { activity: Activity }) {
           )}
         </span>
       </span>
-      <span class={`badge audience ${tone}`} title={label}>
-        <Icon name={icon} />
-        <span>{label}</span>
-      </span>
+      {item.space ? (
+        <SpaceBadge item={item} />
+      ) : (
+        <span class={`badge audience ${tone}`} title={label}>
+          <Icon name={icon} />
+          <span>{label}</span>
+        </span>
+      )}
     </>
   );
 }

@@ -2,6 +2,7 @@
 
 import { useMemo, useRef } from "preact/hooks";
 import { fold } from "rimfrost/vault";
+import { keyOf, type Placed } from "../spaces/logs.ts";
 import { type Activity, readActivity } from "./activity.ts";
 
 export interface Entry<Source = unknown> {
@@ -22,7 +23,7 @@ export const NO_FILTER: Filter = { search: "", when: "all", tags: [] };
 
 const entries = new WeakMap<object, Entry>();
 
-export function entryOf<Source extends { id: string }>(
+export function entryOf<Source extends Placed & { id: string }>(
   source: Source,
   fields: object,
   byline = "",
@@ -30,9 +31,11 @@ export function entryOf<Source extends { id: string }>(
   let entry = entries.get(source);
   if (!entry) {
     const activity = readActivity(fields);
+    // Nothing in a space is published, whatever its writer asked for.
+    if (source.space) activity.visibility = "private";
     const { title, loc_label = "", tags } = activity;
     const text = fold(`${title}\n${loc_label}\n${byline}\n#${tags.join(" #")}`);
-    entries.set(source, (entry = { id: source.id, source, activity, text }));
+    entries.set(source, (entry = { id: keyOf(source), source, activity, text }));
   }
   return entry as Entry<Source>;
 }

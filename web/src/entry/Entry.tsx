@@ -9,6 +9,7 @@ import { useLoad } from "../ui/load.ts";
 import { Notice } from "../ui/Notice.tsx";
 import { Toaster } from "../ui/toast.tsx";
 import { Frame } from "./Frame.tsx";
+import { noteInvitation, waitingInvitation } from "./invitation.ts";
 import { SignIn } from "./SignIn.tsx";
 import { Unlock } from "./Unlock.tsx";
 
@@ -21,7 +22,8 @@ export type Open = (opening: Promise<Account>) => Promise<void>;
 
 /** The ways in. Any route of the unlocked app stays in the address bar, and is shown afterwards. */
 export function Entry({ open, failure }: { open: Open; failure?: string }) {
-  const [screen] = useRoute().path;
+  const [screen, token] = useRoute().path;
+  if (screen === "join" && token) noteInvitation(token);
   const profiles = useLoad(() => client().profiles());
 
   // Another tab may have signed in or out.
@@ -50,6 +52,11 @@ export function Entry({ open, failure }: { open: Open; failure?: string }) {
       {profiles.error && (
         <Notice tone="warning" actions={<Button onClick={profiles.reload}>Try again</Button>}>
           {profiles.error}
+        </Notice>
+      )}
+      {waitingInvitation() && screen !== "signup" && (
+        <Notice title="You are invited to a space">
+          Sign in to join it, or <a href="#/signup">make an account first</a>.
         </Notice>
       )}
       {choose()}

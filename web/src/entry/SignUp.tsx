@@ -15,6 +15,7 @@ import { Notice } from "../ui/Notice.tsx";
 import { Loading, Page } from "../ui/Page.tsx";
 import type { Open } from "./Entry.tsx";
 import { EmailField, LowMemory, SharedComputer } from "./fields.tsx";
+import { acceptInvitation, waitingInvitation } from "./invitation.ts";
 import { RepeatCode, ShowCode } from "./recovery-code.tsx";
 
 const BLANK = {
@@ -38,6 +39,9 @@ export default function SignUp({ open }: { open: Open }) {
 
   const set = (change: Partial<typeof BLANK>) => setDetails((old) => ({ ...old, ...change }));
   const linked = query.get("invite");
+  const spaceLink = waitingInvitation();
+  const linkCounts =
+    server.value?.signups === "invite" && server.value.features.includes("link_signups");
   const route = (step: string) => `/signup${step}${linked ? `?${query.toString()}` : ""}`;
   const step = approved === details.password ? path[1] : undefined;
 
@@ -57,7 +61,9 @@ export default function SignUp({ open }: { open: Open }) {
       recoveryCode: code,
       cost: lowMemory ? costs.lowMemory : undefined,
       invite: details.invite.trim().split("invite=").at(-1) || linked || undefined,
+      link: linkCounts ? spaceLink : undefined,
     });
+    opening.then(acceptInvitation, () => undefined);
     await open(opening).catch((thrown: unknown) => {
       if (thrown instanceof RimfrostError) setRefusals([...refusals, thrown.code]);
       throw thrown;
@@ -65,28 +71,33 @@ export default function SignUp({ open }: { open: Open }) {
   }
 
   const needsInvite =
-    (server.value?.signups === "invite" && !linked) || refusals.includes("invite_required");
+    (server.value?.signups === "invite" && !linked && !(linkCounts && spaceLink)) ||
+    refusals.includes("invite_required");
   const identity = (
     <>
       {needsInvite && (
         <TextField
           label="Invitation"
           name="invite"
-          hint="This server is by invitation. Paste the link from whoever runs it."
+          hint={
+            spaceLink
+              ? "Your link to the space does not make an account here. Ask whoever runs this server for an invitation to sign up, and paste it here."
+              : "This server is by invitation. Paste the link from whoever runs it."
+          }
           required
           value={details.invite}
           onValue={(invite) => set({ invite })}
         />
       )}
       <EmailField
-        hint="You sign in with it. No mail is ever sent."
+        hint="You sign in with it."
         value={details.email}
         onValue={(email) => set({ email })}
       />
       <TextField
         label="Handle"
         name="handle"
-        hint="The name that other members see on what you share openly."
+        hint="The name that other members see in spaces, and on what you share openly."
         autocomplete="nickname"
         required
         value={details.handle}
@@ -132,7 +143,11 @@ export default function SignUp({ open }: { open: Open }) {
     <Page
       title="Create an account"
       back={{ href: "#/signin", label: "Sign in" }}
-      lead={linked && "You have been invited. Welcome."}
+      lead={
+        spaceLink
+          ? "You join the space once you have one."
+          : linked && "You have been invited. Welcome."
+      }
     >
       {!server.value ? (
         <Notice tone="danger" actions={<Button onClick={server.reload}>Try again</Button>}>

@@ -1,8 +1,9 @@
-// The page's live copy of the items. Each kind is fetched from the worker when first shown, so
-// the vault's secrets stay there until the vault is opened.
+// The page's live copy of every log's items. Each kind is fetched from the worker when first shown,
+// so the vault's secrets stay there until the vault is opened.
 
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Account, Changes, Data, Item } from "rimfrost";
+import { keyOf } from "../spaces/logs.ts";
 import { toastError } from "../ui/toast.tsx";
 import { useSession } from "./context.ts";
 
@@ -23,7 +24,7 @@ export function useItems<D = Data>(...kinds: string[]): Item<D>[] | undefined {
 }
 
 interface Shelf {
-  byId: Map<string, Item>;
+  byKey: Map<string, Item>;
   /** A new array after each change, so that screens can compare by identity. */
   list?: Item[];
   /** What arrived while the first listing was under way. */
@@ -35,11 +36,17 @@ export class Shelves {
   private readonly watchers = new Set<() => void>();
 
   constructor(private readonly account: Account) {
-    account.subscribe((changes) => {
+    account.subscribeAll((changes) => {
       for (const [kind, shelf] of this.byKind) {
         if (!shelf.list) shelf.early.push(changes);
         else if (apply(shelf, kind, changes)) this.publish(shelf);
       }
+    });
+    let known = account.spaces;
+    account.onSpaces((spaces) => {
+      const hasEnded = known.some((space) => !spaces.includes(space));
+      known = spaces;
+      if (hasEnded) for (const shelf of this.byKind.values()) if (shelf.list) this.publish(shelf);
     });
   }
 
@@ -54,26 +61,29 @@ export class Shelves {
   }
 
   private async load(kind: string): Promise<void> {
-    const shelf: Shelf = { byId: new Map(), early: [] };
+    const shelf: Shelf = { byKey: new Map(), early: [] };
     this.byKind.set(kind, shelf);
-    for (const item of await this.account.list(kind)) shelf.byId.set(item.id, item);
+    for (const item of await this.account.listAll(kind)) shelf.byKey.set(keyOf(item), item);
     for (const changes of shelf.early.splice(0)) apply(shelf, kind, changes);
     this.publish(shelf);
   }
 
   private publish(shelf: Shelf): void {
-    shelf.list = [...shelf.byId.values()];
+    const live = new Set(this.account.spaces.map(({ id }) => id));
+    for (const [key, { space }] of shelf.byKey)
+      if (space && !live.has(space)) shelf.byKey.delete(key);
+    shelf.list = [...shelf.byKey.values()];
     for (const watcher of this.watchers) watcher();
   }
 }
 
 /** Returns whether the shelf changed. */
-function apply({ byId }: Shelf, kind: string, { changed, removed }: Changes): boolean {
+function apply({ byKey }: Shelf, kind: string, { changed, removed, space }: Changes): boolean {
   let touched = false;
-  for (const id of removed) touched = byId.delete(id) || touched;
+  for (const id of removed) touched = byKey.delete(keyOf({ id, space })) || touched;
   for (const item of changed) {
-    if (item.data.kind === kind) byId.set(item.id, item);
-    touched = item.data.kind === kind || byId.delete(item.id) || touched;
+    if (item.data.kind === kind) byKey.set(keyOf(item), item);
+    touched = item.data.kind === kind || byKey.delete(keyOf(item)) || touched;
   }
   return touched;
 }

@@ -159,7 +159,7 @@ function Sync() {
         <Setting
           title="Fingerprint"
           action={
-            <Button onClick={() => account.sync().then(() => toast("Everything is synced."))}>
+            <Button onClick={() => account.syncAll().then(() => toast("Everything is synced."))}>
               Sync now
             </Button>
           }

@@ -3,6 +3,7 @@ import type { Account } from "rimfrost";
 import { summarize } from "rimfrost/vault";
 import { count } from "../format.ts";
 import { useAccount } from "../session/context.ts";
+import { keyOf, logOf, type Placed } from "../spaces/logs.ts";
 import { Button } from "../ui/Button.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
 import { Checkbox } from "../ui/fields.tsx";
@@ -24,7 +25,11 @@ export function Unsent({ onClose }: { onClose: () => void }) {
 
   async function discard(): Promise<void> {
     if (ticked.length === 0) throw new Error("Tick the edits to discard.");
-    await account.discard(ticked);
+    const chosen = new Set(ticked);
+    for (const { space, ids } of value?.logs ?? []) {
+      const doomed = ids.filter((id) => chosen.has(keyOf({ id, space })));
+      if (doomed.length > 0) await logOf(account, { space }).discard(doomed);
+    }
     toast(`${count(ticked.length, "edit")} discarded.`);
     onClose();
   }
@@ -78,12 +83,17 @@ export function Unsent({ onClose }: { onClose: () => void }) {
 }
 
 async function unsent(account: Account) {
-  const ids = await account.unsent();
-  return { ids, named: await Promise.all(ids.slice(0, NAMED).map((id) => describe(account, id))) };
+  const places = [undefined, ...account.spaces.map(({ id }) => id)];
+  const logs = await Promise.all(
+    places.map(async (space) => ({ space, ids: await logOf(account, { space }).unsent() })),
+  );
+  const all = logs.flatMap(({ space, ids }) => ids.map((id) => ({ id, space })));
+  const named = await Promise.all(all.slice(0, NAMED).map((edit) => describe(account, edit)));
+  return { logs, ids: all.map(keyOf), named };
 }
 
-async function describe(account: Account, id: string) {
-  const item = await account.get(id);
+async function describe(account: Account, edit: Placed & { id: string }) {
+  const [id, item] = [keyOf(edit), await logOf(account, edit).get(edit.id)];
   const [summary] = item ? await summarize([item.data]) : [];
   if (!summary) return { id, name: "A deletion", detail: "Discarding it brings the item back." };
   const detail = item?.trashed ? "In the trash" : summary.detail;

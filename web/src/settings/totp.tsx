@@ -1,6 +1,5 @@
 import { useState } from "preact/hooks";
 import type { Proof, TotpSetup } from "rimfrost";
-import { encode } from "uqr";
 import { useAccount } from "../session/context.ts";
 import { Dialog } from "../ui/Dialog.tsx";
 import { TextField } from "../ui/fields.tsx";
@@ -8,6 +7,7 @@ import { Form } from "../ui/Form.tsx";
 import { Keepsake } from "../ui/Keepsake.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { ProofForm } from "../ui/ProofForm.tsx";
+import { QrCode } from "../ui/QrCode.tsx";
 import { toast } from "../ui/toast.tsx";
 
 const BACKUP_USE = "Each of these stands in for the authenticator once.";
@@ -47,7 +47,7 @@ export function EnableTotp({ onClose }: { onClose: () => void }) {
           onSubmit={() => account.confirmTotp(code.trim()).then(setBackupCodes)}
         >
           <p>Scan this with an authenticator app, or type the key into it.</p>
-          <QrCode text={setup.uri} />
+          <QrCode label="QR code with the key" text={setup.uri} />
           <code class="totp-key">{setup.secret.replace(/.{4}(?=.)/g, "$& ")}</code>
           <TextField
             label="Authenticator code"
@@ -70,8 +70,8 @@ export function EnableTotp({ onClose }: { onClose: () => void }) {
         />
       )}
       <Notice>
-        Your recovery code still recovers the account without it, and doing so switches two-step sign-in
-        off. Unlocking a device that is already signed in needs only the password.
+        Your recovery code still recovers the account without it, and doing so switches two-step
+        sign-in off. Unlocking a device that is already signed in needs only the password.
       </Notice>
     </Dialog>
   );
@@ -88,22 +88,5 @@ export function DisableTotp({ onClose }: { onClose: () => void }) {
     <Dialog title="Switch off two-step sign-in" onClose={onClose}>
       <ProofForm submit="Switch off" danger totp email={account.profile.email} onProof={disable} />
     </Dialog>
-  );
-}
-
-function QrCode({ text }: { text: string }) {
-  const { size, data } = encode(text, { ecc: "M", border: 4 });
-  const squares = data.flatMap((row, y) =>
-    row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : "")),
-  );
-  return (
-    <svg
-      class="qr-code"
-      viewBox={`0 0 ${size} ${size}`}
-      role="img"
-      aria-label="QR code with the key"
-    >
-      <path d={squares.join("")} />
-    </svg>
   );
 }

@@ -10,21 +10,15 @@ import { Button } from "../ui/Button.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { ProofForm } from "../ui/ProofForm.tsx";
+import { SpaceBanners } from "./SpaceBanners.tsx";
 import { WaitingConflicts } from "./WaitingConflicts.tsx";
+
+const ABOUT_SPACES = ["space_ended", "invitation_ended", "edits_kept_private"];
 
 export function Banners() {
   const account = useAccount();
-  const {
-    alarm,
-    complete,
-    conflicts,
-    connection,
-    notices,
-    problem,
-    resealing,
-    unreadable,
-    waiting,
-  } = useStatus();
+  const { alarm, complete, connection, notices, problem, resealing, unreadable, waiting } =
+    useStatus();
   const [dialog, setDialog] = useState<"sign-in" | "repair" | "unsent">();
   const close = () => setDialog(undefined);
   const signedOut = connection === "signed_out";
@@ -87,7 +81,8 @@ export function Banners() {
           Lists may lack some, and nothing can be exported, until a sync has finished.
         </Notice>
       )}
-      {conflicts.length > 0 && <WaitingConflicts ids={conflicts} />}
+      <SpaceBanners />
+      <WaitingConflicts />
       {notices.map(({ kind, message }) => (
         <Notice
           key={kind}
@@ -95,7 +90,7 @@ export function Banners() {
           tone={kind === "new_device" ? "info" : "warning"}
           actions={
             <>
-              <Button href="#/security">Review security</Button>
+              {!ABOUT_SPACES.includes(kind) && <Button href="#/security">Review security</Button>}
               {!kind.endsWith("_undone") && (
                 <Button onClick={() => account.dismissNotices()}>Dismiss</Button>
               )}

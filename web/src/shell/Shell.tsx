@@ -21,6 +21,7 @@ import { Sidebar } from "./Sidebar.tsx";
 
 const Settings = lazy(() => import("../settings/Settings.tsx"));
 const Security = lazy(() => import("../settings/Security.tsx"));
+const Spaces = lazy(() => import("../spaces/index.tsx"));
 const Vault = lazy(() => import("../vault/index.tsx"));
 
 /** The unlocked app. */
@@ -88,6 +89,9 @@ function Screen({ route }: { route: Route }) {
       return <Board />;
     case "vault":
       return <Vault />;
+    case "spaces":
+    case "join":
+      return <Spaces />;
     case "settings":
       return <Settings />;
     case "security":

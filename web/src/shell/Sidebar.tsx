@@ -12,6 +12,7 @@ const SECTIONS: [route: string, label: string, icon: IconName][] = [
   ["list", "My list", "list"],
   ["board", "Board", "board"],
   ["vault", "Vault", "key"],
+  ["spaces", "Spaces", "people"],
   ["security", "Security", "shield"],
   ["settings", "Settings", "settings"],
 ];
@@ -21,7 +22,7 @@ export function Sidebar() {
   const account = useAccount();
   const [section] = useRoute().path;
   const [signingOut, setSigningOut] = useState(false);
-  const current = section === "trash" ? "list" : section;
+  const current = section === "trash" ? "list" : section === "join" ? "spaces" : section;
   return (
     <>
       <header class="sidebar night">

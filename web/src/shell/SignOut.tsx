@@ -1,11 +1,13 @@
 import { count } from "../format.ts";
 import { useSession, useStatus } from "../session/context.ts";
+import { useSpaces } from "../spaces/logs.ts";
 import { Confirm } from "../ui/Dialog.tsx";
 import { Notice } from "../ui/Notice.tsx";
 
 export function SignOut({ onClose }: { onClose: () => void }) {
   const { account, leave } = useSession();
-  const { waiting, alarm, connection } = useStatus();
+  const { waiting, connection, ...own } = useStatus();
+  const alarm = [own, ...useSpaces().map(({ status }) => status)].find((log) => log.alarm)?.alarm;
   const loses = waiting > 0 || alarm !== undefined;
   return (
     <Confirm

@@ -1,10 +1,12 @@
 import type { Status } from "rimfrost";
 import { count } from "../format.ts";
 import { useStatus } from "../session/context.ts";
+import { useSpaces } from "../spaces/logs.ts";
 
 export function StatusLine() {
   const status = useStatus();
-  const trouble = troubleOf(status);
+  const logs = [status, ...useSpaces().map((space) => space.status)];
+  const trouble = logs.map(troubleOf).find(Boolean);
   const waiting = status.waiting > 0 && count(status.waiting, "waiting", "waiting");
   const working =
     waiting ||

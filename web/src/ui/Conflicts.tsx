@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { Account, Data, Item, Json } from "rimfrost";
 import { useAccount } from "../session/context.ts";
+import { logOf, useCanEdit } from "../spaces/logs.ts";
 import { Button } from "./Button.tsx";
 import { Section } from "./Page.tsx";
 import { toast } from "./toast.tsx";
@@ -26,19 +27,21 @@ export async function settle(
   field: string,
   value: Json,
 ): Promise<void> {
-  await account.resolve(item, field, value);
-  toast("Kept.", () => account.reopen(item, field));
+  const log = logOf(account, item);
+  await log.resolve(item, field, value);
+  toast("Kept.", () => log.reopen(item, field));
 }
 
 /** Lets the person choose between the values that two devices gave a field. Empty without any. */
 export function Conflicts({ item, labels, show, onChoose }: Props) {
   const account = useAccount();
+  const canEdit = useCanEdit(item);
   if (!hasConflicts(item)) return null;
   const choose = onChoose ?? ((field, value) => settle(account, item, field, value));
   return (
     <div class="conflicts">
       <Section title="Changed on two devices">
-        <p>Nothing was thrown away. Choose which to keep.</p>
+        <p>Nothing was thrown away. {canEdit ? "Choose" : "A writer can choose"} which to keep.</p>
         {Object.entries(item.conflicts).map(([field, others]) => (
           <fieldset key={field}>
             <legend>{labels?.[field] ?? field}</legend>
@@ -53,7 +56,7 @@ export function Conflicts({ item, labels, show, onChoose }: Props) {
                     )}
                   </span>
                   {index === 0 && <span class="badge">In use</span>}
-                  <Button onClick={() => choose(field, value)}>Keep this</Button>
+                  {canEdit && <Button onClick={() => choose(field, value)}>Keep this</Button>}
                 </li>
               ))}
             </ul>

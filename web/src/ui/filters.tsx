@@ -64,3 +64,22 @@ export function Segments<T extends string>({ label, value, onValue, options }: S
     </div>
   );
 }
+
+/** A choice among many, in a toolbar. */
+export function Picker<T extends string>({ label, value, onValue, options }: SegmentsProps<T>) {
+  return (
+    <div class="control picker">
+      <select
+        aria-label={label}
+        value={value}
+        onChange={(event) => onValue(event.currentTarget.value as T)}
+      >
+        {options.map(([option, text]) => (
+          <option key={option} value={option}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}

@@ -1,8 +1,9 @@
 // The vault's items as lists show them. Each version of an item is summarised once.
 
 import type { Item } from "rimfrost";
-import { type Summary, summarize } from "rimfrost/vault";
+import { type Contents, contents, type Summary, summarize } from "rimfrost/vault";
 import { useItems } from "../session/items.ts";
+import { keyOf } from "../spaces/logs.ts";
 import { type Loaded, useLoad } from "../ui/load.ts";
 
 export const KINDS = ["login", "note", "derived"] as const;
@@ -12,6 +13,7 @@ export type Kind = (typeof KINDS)[number];
 const BATCH = 1000;
 
 export interface Row extends Summary {
+  /** The item's key, which names its log too. */
   id: string;
   item: Item;
 }
@@ -32,7 +34,7 @@ export async function rowsOf(items: readonly Item[]): Promise<Row[]> {
     const summaries = await summarize(batch.map(({ data }) => data));
     for (const [at, summary] of summaries.entries()) {
       const item = batch[at];
-      if (item) known.set(item, { ...summary, id: item.id, item });
+      if (item) known.set(item, { ...summary, id: keyOf(item), item });
     }
   }
   const rows = items.flatMap((item) => known.get(item) ?? []);
@@ -44,4 +46,12 @@ export function tagsOf(rows: readonly Row[]): string[] {
   const uses = new Map<string, number>();
   for (const tag of rows.flatMap(({ tags }) => tags)) uses.set(tag, (uses.get(tag) ?? 0) + 1);
   return [...uses].sort(([a, m], [b, n]) => n - m || alphabet.compare(a, b)).map(([tag]) => tag);
+}
+
+/** What an item holds. A recipe counts only in the own log: no member may use this account's seeds. */
+export async function contentsOf({ data, space }: Item): Promise<Contents> {
+  const all = await contents(data);
+  return space
+    ? { ...all, recipe: null, history: all.history.filter(({ recipe }) => !recipe) }
+    : all;
 }

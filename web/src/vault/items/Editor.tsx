@@ -5,6 +5,8 @@ import { navigate } from "../../router.ts";
 import { useAccount } from "../../session/context.ts";
 import { useDraft } from "../../session/draft.ts";
 import { useItems } from "../../session/items.ts";
+import { keyOf, saveEdit } from "../../spaces/logs.ts";
+import { PlaceField, SharedIn, Stranded } from "../../spaces/Place.tsx";
 import { Button } from "../../ui/Button.tsx";
 import { Dialog } from "../../ui/Dialog.tsx";
 import { Form } from "../../ui/Form.tsx";
@@ -35,6 +37,8 @@ const NEW_SITE = { realm: "", version: 1, length: 20 };
 interface Edit {
   seen?: Item;
   changes: Partial<Editable>;
+  /** Where a new one goes. */
+  space?: string;
 }
 
 /** Edits the item with this id, or a new one of this kind. */
@@ -46,9 +50,10 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   const draft = useDraft<Edit>(`vault/${props.id ?? props.kind}`);
   const [generating, setGenerating] = useState(false);
 
-  const live = items?.find(({ id }) => id === props.id);
+  const live = items?.find((item) => keyOf(item) === props.id);
   // Until the first keystroke the form follows other devices. After it, nothing touches the form.
   const { seen, changes } = draft.value ?? { seen: live, changes: {} };
+  const space = seen ? seen.space : draft.value?.space;
   const kind = KINDS.find((known) => known === seen?.data.kind) ?? props.kind ?? "login";
   const data = seen?.data ?? { kind };
   const { value: loaded, error } = useLoad(
@@ -65,20 +70,22 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   const seed = seeds.find(({ isDefault }) => isDefault)?.fingerprint;
   const recipe =
     kind !== "derived" ? null : (values.recipe ?? (seed ? { seed, ...NEW_SITE } : null));
-  const change = (more: Partial<Editable>) => draft.set({ seen, changes: { ...changes, ...more } });
+  const change = (more: Partial<Editable>) =>
+    draft.set({ seen, space, changes: { ...changes, ...more } });
 
   async function save(): Promise<void> {
-    if (seen && !draft.value) return close(seen.id);
+    if (seen && !draft.value) return close(seen);
     if (changes.totp) await at("totp", totpCode(changes.totp));
     const fields = changes.fields?.filter(({ name, value }) => name || value);
     const revised = await revise(data, { ...changes, ...(fields && { fields }) });
-    close((await (seen ? account.update(seen, revised) : account.put(revised))).id);
-    toast("Saved.");
+    const saved = await saveEdit(account, seen, revised, { space });
+    close(saved);
+    toast(saved.space === space ? "Saved." : "Saved as a private item.");
   }
 
-  function close(id: string | undefined): void {
+  function close(item: Item | undefined): void {
     draft.discard();
-    navigate(id ? `/vault/item/${id}` : "/vault", { replace: true });
+    navigate(item ? `/vault/item/${keyOf(item)}` : "/vault", { replace: true });
   }
 
   function takeGenerated(password: string): void {
@@ -89,7 +96,7 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   if (kind === "derived" && !recipe) return <NoSeed title={title} />;
   return (
     <Page title={title} back={BACK} narrow>
-      {!seen && <Kinds current={kind} />}
+      {seen ? <SharedIn item={seen} /> : <Kinds current={kind} />}
       {draft.restored && (
         <Notice actions={<Button onClick={draft.discard}>Discard</Button>}>
           These are your unsaved changes from earlier.
@@ -99,7 +106,7 @@ export function Editor(props: { id?: string; kind?: Kind }) {
         <Form
           submit="Save"
           onSubmit={save}
-          actions={<Button onClick={() => close(seen?.id)}>Cancel</Button>}
+          actions={<Button onClick={() => close(seen)}>Cancel</Button>}
         >
           {recipe && (
             <RecipeFields
@@ -116,6 +123,10 @@ export function Editor(props: { id?: string; kind?: Kind }) {
             onChange={change}
             onGenerate={() => setGenerating(true)}
           />
+          {!seen && kind !== "derived" && (
+            <PlaceField value={space} onValue={(space) => draft.set({ space, changes })} />
+          )}
+          <Stranded item={{ space }} />
           {seen && JSON.stringify(seen.data) !== JSON.stringify(live?.data) && (
             <Notice>
               This was changed elsewhere while you were typing. Saving keeps both edits.

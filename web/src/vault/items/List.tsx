@@ -3,6 +3,7 @@ import { contents, derive, searchTerms } from "rimfrost/vault";
 import { count } from "../../format.ts";
 import { useAccount, useRemembered } from "../../session/context.ts";
 import { NoItems } from "../../session/NoItems.tsx";
+import { EVERYWHERE, isIn, PlaceFilter, useLivePlace } from "../../spaces/Place.tsx";
 import { Button } from "../../ui/Button.tsx";
 import { copySecret } from "../../ui/clipboard.ts";
 import { SearchBox, Segments } from "../../ui/filters.tsx";
@@ -58,6 +59,8 @@ function Finder({ rows }: { rows: Row[] }) {
   const [query, setQuery] = useRemembered("vault/query", "");
   const [kind, setKind] = useRemembered<Kind | "all">("vault/kind", "all");
   const [chosen, setChosen] = useRemembered<string[]>("vault/tags", []);
+  const [chosenPlace, setPlace] = useRemembered("vault/place", EVERYWHERE);
+  const place = useLivePlace(chosenPlace);
   const terms = useLoad(() => searchTerms(query), [query]).value;
   const common = useMemo(() => tagsOf(rows).slice(0, SHOWN_TAGS), [rows]);
   const tags = [...new Set([...common, ...chosen])];
@@ -66,10 +69,11 @@ function Finder({ rows }: { rows: Row[] }) {
       rows.filter(
         (row) =>
           (kind === "all" || row.item.data.kind === kind) &&
+          isIn(place, row.item) &&
           chosen.every((tag) => row.tags.includes(tag)) &&
           (terms ?? []).every((term) => row.searched.includes(term)),
       ),
-    [rows, kind, chosen, terms],
+    [rows, kind, place, chosen, terms],
   );
 
   function toggle(tag: string): void {
@@ -80,12 +84,14 @@ function Finder({ rows }: { rows: Row[] }) {
     setQuery("");
     setKind("all");
     setChosen([]);
+    setPlace(EVERYWHERE);
   }
 
   return (
     <>
       <div class="toolbar">
         <SearchBox label="Search the vault" value={query} onValue={setQuery} />
+        <PlaceFilter value={place} onValue={setPlace} />
         <Segments label="Kind" value={kind} onValue={setKind} options={FILTERS} />
       </div>
       {tags.length > 0 && (
@@ -125,7 +131,7 @@ function Finder({ rows }: { rows: Row[] }) {
 
 function CopyPassword({ row: { item, name } }: { row: Row }) {
   const account = useAccount();
-  const { password, recipe } = item.data;
+  const [password, recipe] = [item.data.password, !item.space && item.data.recipe];
 
   async function derived(): Promise<string> {
     const { recipe } = await contents(item.data);

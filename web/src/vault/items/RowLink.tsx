@@ -1,4 +1,5 @@
 import type { Json } from "rimfrost";
+import { SpaceBadge } from "../../spaces/Place.tsx";
 import { hasConflicts } from "../../ui/Conflicts.tsx";
 import { Icon, type IconName } from "../../ui/Icon.tsx";
 import type { Row } from "../catalog.ts";
@@ -19,7 +20,15 @@ export function KindMark({ kind }: { kind: Json | undefined }) {
 }
 
 /** The main part of an item's row. */
-export function RowLink({ row, detail = row.detail }: { row: Row; detail?: string }) {
+export function RowLink({
+  row,
+  detail = row.detail,
+  placed = true,
+}: {
+  row: Row;
+  detail?: string;
+  placed?: boolean;
+}) {
   return (
     <a class="row-main" href={`#/vault/item/${row.id}`}>
       <KindMark kind={row.item.data.kind} />
@@ -28,6 +37,7 @@ export function RowLink({ row, detail = row.detail }: { row: Row; detail?: strin
         {detail && <bdi class="row-detail">{detail}</bdi>}
       </span>
       {hasConflicts(row.item) && <span class="badge warning">Conflict</span>}
+      {placed && <SpaceBadge item={row.item} />}
     </a>
   );
 }

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { count } from "../../format.ts";
 import { useAccount } from "../../session/context.ts";
+import { canEdit, logOf } from "../../spaces/logs.ts";
 import { Button } from "../../ui/Button.tsx";
 import { Confirm } from "../../ui/Dialog.tsx";
 import { Empty } from "../../ui/Page.tsx";
@@ -14,12 +15,14 @@ export function Trash() {
   const account = useAccount();
   const { value, error } = useCatalog();
   const [doomed, setDoomed] = useState<Row[]>();
-  const rows = value?.filter(({ item }) => item.trashed);
+  const rows = value?.filter(({ item }) => item.trashed && canEdit(account, item));
 
   async function destroy(): Promise<void> {
     // Another device may have restored one while the question was open.
-    for (const { id } of doomed ?? [])
-      if ((await account.get(id))?.trashed) await account.delete(id);
+    for (const { item } of doomed ?? []) {
+      const log = logOf(account, item);
+      if ((await log.get(item.id))?.trashed) await log.delete(item.id);
+    }
   }
 
   const emptyAll = !!rows?.length && (
@@ -44,7 +47,7 @@ export function Trash() {
                 tone="quiet"
                 icon="undo"
                 label={`Restore ${row.name}`}
-                onClick={() => account.restore(row.id)}
+                onClick={() => logOf(account, row.item).restore(row.item.id)}
               />
               <Button
                 tone="quiet"
@@ -64,7 +67,11 @@ export function Trash() {
           onConfirm={destroy}
           onClose={() => setDoomed(undefined)}
         >
-          <p>This reaches all your devices, and cannot be undone.</p>
+          <p>
+            This reaches all your devices
+            {doomed.some(({ item }) => item.space) && " and the members of their spaces"}, and
+            cannot be undone.
+          </p>
         </Confirm>
       )}
     </Tab>

@@ -1,17 +1,21 @@
 import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 import type { Item, Json } from "rimfrost";
-import { type Contents, contents, type Recipe } from "rimfrost/vault";
+import { type Contents, type Recipe } from "rimfrost/vault";
 import { formatTime } from "../../format.ts";
 import { navigate } from "../../router.ts";
 import { useAccount } from "../../session/context.ts";
 import { useItems } from "../../session/items.ts";
+import { keyOf, logOf, useCanEdit } from "../../spaces/logs.ts";
+import { Move, useCanMove } from "../../spaces/Move.tsx";
+import { SharedIn } from "../../spaces/Place.tsx";
 import { Button } from "../../ui/Button.tsx";
 import { asText, Conflicts } from "../../ui/Conflicts.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
 import { Page } from "../../ui/Page.tsx";
 import { toast } from "../../ui/toast.tsx";
-import { KINDS, rowsOf } from "../catalog.ts";
+import { contentsOf, KINDS, rowsOf } from "../catalog.ts";
 import { Reminder } from "../seeds/Reminder.tsx";
 import { Copy, Line, Pending, Secret } from "../values.tsx";
 import { DerivedPassword, RecipeSection } from "./Derived.tsx";
@@ -32,10 +36,11 @@ const LABELS = {
 export function View({ id }: { id?: string }) {
   const account = useAccount();
   const items = useItems(...KINDS);
-  const live = items?.find((item) => item.id === id);
+  const live = items?.find((item) => keyOf(item) === id);
+  const [canEdit, canMove] = [useCanEdit(live), useCanMove()];
+  const [moving, setMoving] = useState(false);
   const { value, error } = useLoad(
-    async () =>
-      live && { ...(await rowsOf([live]))[0], item: live, shown: await contents(live.data) },
+    async () => live && { ...(await rowsOf([live]))[0], item: live, shown: await contentsOf(live) },
     [live],
   );
   if (items && !live) return <Gone />;
@@ -43,16 +48,24 @@ export function View({ id }: { id?: string }) {
   const { item, shown, name = "" } = value;
 
   async function remove(): Promise<void> {
-    await account.trash(item.id);
+    const log = logOf(account, item);
+    await log.trash(item.id);
     navigate("/vault");
-    toast("Moved to the trash.", () => account.restore(item.id));
+    toast(`Moved to the trash${item.space ? ", for every member" : ""}.`, () =>
+      log.restore(item.id),
+    );
   }
 
-  const actions = !item.trashed && (
+  const actions = !item.trashed && canEdit && (
     <>
-      <Button icon="edit" href={`#/vault/item/${item.id}/edit`}>
+      <Button icon="edit" href={`#/vault/item/${id}/edit`}>
         Edit
       </Button>
+      {canMove && (
+        <Button icon="move" onClick={() => setMoving(true)}>
+          Move
+        </Button>
+      )}
       <Button icon="trash" onClick={remove}>
         Delete
       </Button>
@@ -60,15 +73,23 @@ export function View({ id }: { id?: string }) {
   );
   return (
     <Page title={name} tabTitle="Item · Vault" back={BACK} actions={actions} narrow>
+      <SharedIn item={item} />
       {item.trashed && (
-        <Notice actions={<Button onClick={() => account.restore(item.id)}>Restore</Button>}>
+        <Notice
+          actions={
+            canEdit && (
+              <Button onClick={() => logOf(account, item).restore(item.id)}>Restore</Button>
+            )
+          }
+        >
           This item is in the trash.
         </Notice>
       )}
       {item.spilledFrom && (
         <Notice>
           This holds what did not fit when two edits of{" "}
-          <a href={`#/vault/item/${item.spilledFrom}`}>another item</a> were merged.
+          <a href={`#/vault/item/${keyOf({ ...item, id: item.spilledFrom })}`}>another item</a> were
+          merged.
         </Notice>
       )}
       {shown.recipe && <Reminder />}
@@ -82,6 +103,13 @@ export function View({ id }: { id?: string }) {
       <History history={shown.history} />
       <NotChosen item={item} values={shown.notChosen} />
       <Imported details={item.data.imported} />
+      {moving && (
+        <Move
+          items={[item]}
+          onMoved={([key]) => navigate(`/vault/item/${key}`, { replace: true })}
+          onClose={() => setMoving(false)}
+        />
+      )}
     </Page>
   );
 }
@@ -228,7 +256,8 @@ function Imported({ details }: { details: Json | undefined }) {
 
 /** A conflict must not show what the item itself would mask. */
 function conflicting(item: Item, field: string, value: Json): ComponentChildren {
-  if (field === "recipe") return <DerivedPassword label="Password" recipe={value as Recipe} />;
+  if (field === "recipe" && !item.space)
+    return <DerivedPassword label="Password" recipe={value as Recipe} />;
   if (field === "fields" && Array.isArray(value)) {
     const pairs = value.map((pair) => Object(pair) as { name?: string; value?: string });
     const text = pairs.map((pair) => `${pair.name}: ${pair.value}`).join("\n");
