@@ -80,6 +80,27 @@ impl Api<'_> {
         Err(self.make_sense_of(status, &self.read_all(body, LONGEST_ANSWER).await?).await)
     }
 
+    /// Posts bytes that are no JSON to a route that answers 204.
+    pub async fn post_bytes(self, path: &str, bytes: Vec<u8>) -> Result<()> {
+        match self.open_as("application/octet-stream", "POST", path, Some(bytes)).await?.status {
+            204 => Ok(()),
+            status => Err(not_rimfrost(status)),
+        }
+    }
+
+    /// An answer that should have this length. Of a longer one, it reads just enough to show that.
+    pub async fn get_bytes(self, path: &str, length: usize) -> Result<Vec<u8>> {
+        let mut body = self.open("GET", path, None).await?.body;
+        let (mut all, mut pace) = (Vec::with_capacity(length), Pace::new(&*self.platform.clock));
+        while all.len() <= length
+            && let Some(piece) = self.next_chunk(&mut body).await?
+        {
+            pace.count(piece.len())?;
+            all.extend_from_slice(&piece);
+        }
+        Ok(all)
+    }
+
     /// Sends a request, and returns a successful answer unread.
     pub async fn open(
         self,
@@ -87,9 +108,19 @@ impl Api<'_> {
         path: &str,
         body: Option<Vec<u8>>,
     ) -> Result<Response> {
+        self.open_as("application/json", method, path, body).await
+    }
+
+    async fn open_as(
+        self,
+        media_type: &str,
+        method: &'static str,
+        path: &str,
+        body: Option<Vec<u8>>,
+    ) -> Result<Response> {
         let mut headers = Vec::new();
         if body.is_some() {
-            headers.push(("content-type", "application/json".to_owned()));
+            headers.push(("content-type", media_type.to_owned()));
         }
         if let Some(account) = self.account {
             headers.push((ACCOUNT_HEADER, account.to_string()));

@@ -71,6 +71,8 @@ pub enum Error {
     ReadOnly,
     #[error("This server has no spaces. Ask the operator to update it.")]
     NoSpaces,
+    #[error("This server keeps no files. Ask the operator to update it.")]
+    NoFiles,
 
     // The device.
     #[error(
@@ -89,6 +91,12 @@ pub enum Error {
     // The network.
     #[error("The server cannot be reached ({0}). Check the connection and try again.")]
     Offline(#[from] Unreachable),
+    /// Being offline too, with the same [`code`](Self::code).
+    #[error(
+        "A file needs the server, which cannot be reached ({0}). Check the connection and try again; \
+         the transfer goes on where it stopped."
+    )]
+    TransferCut(Unreachable),
     #[error(
         "The server's answer was lost, so the change may or may not have been made. Keep both the \
          old and the new password or recovery code until this device has reconnected."
@@ -135,10 +143,11 @@ impl Error {
             Self::AwaitingAdmin => "awaiting_admin",
             Self::ReadOnly => "read_only",
             Self::NoSpaces => "no_spaces",
+            Self::NoFiles => "no_files",
             Self::OutOfMemory => "out_of_memory",
             Self::Storage(_) => "storage",
             Self::OtherKey => "other_key",
-            Self::Offline(_) => "offline",
+            Self::Offline(_) | Self::TransferCut(_) => "offline",
             Self::Unsettled => "unsettled",
             Self::ServerMisbehaved(_) => "server_misbehaved",
             Self::RotationNeeded => "rotation_needed",
@@ -266,4 +275,14 @@ pub enum AlarmKind {
          invite you anew."
     )]
     NoMemberKey,
+    #[error(
+        "What the server sent is not the file that was stored: it was altered, cut or reordered. \
+         Ask the operator to put it back from a backup."
+    )]
+    FileAltered,
+    #[error(
+        "The server does not have this file. Ask the operator to put it back from a backup, or add \
+         it again."
+    )]
+    FileMissing,
 }

@@ -36,6 +36,7 @@ mod api;
 mod client;
 mod error;
 mod event_stream;
+mod file;
 mod item;
 mod local;
 mod log;
@@ -47,13 +48,16 @@ mod stretch;
 pub use account::{Account, Connection, Doubts, Event, Status};
 pub use client::{Client, Credentials, Retention, SignUp};
 pub use error::{Alarm, AlarmKind, Error, Result};
+#[cfg(feature = "native")]
+pub use file::FileSource;
+pub use file::{Attachment, Download, Source};
 pub use item::Item;
 pub use item::kinds::is_reserved;
 pub use local::{Checkpoint, Notice, Profile};
 pub use log::Log;
 pub use rimfrost_shared::keys::{Link, Password, RecoveryCode};
 pub use rimfrost_shared::space::{Act, Fault, Invitation, Member, Person, Role, Step};
-pub use rimfrost_shared::{AccountId, Cost, EntryHash, RecordId, SpaceId, wire};
+pub use rimfrost_shared::{AccountId, Cost, EntryHash, FileId, RecordId, SpaceId, wire};
 pub use space::{Exposure, Space, SpaceInfo, SpaceState};
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ mod conflicts;
 mod editing;
 mod endless_answers;
 mod false_claims;
+mod files;
 mod liar;
 mod limits;
 mod live;

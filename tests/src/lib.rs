@@ -37,6 +37,11 @@ impl Server {
         &self.url
     }
 
+    /// Where it keeps the items' files.
+    pub fn files_folder(&self) -> std::path::PathBuf {
+        self.data.path().join("files")
+    }
+
     pub async fn snapshot(&mut self) -> Snapshot {
         self.stop().await;
         let snapshot = Snapshot(copy_of(self.data.path()));

@@ -22,6 +22,7 @@ pub use status::{Connection, Event, Status};
 use self::live::Bell;
 use self::status::Reporter;
 use crate::api::Api;
+use crate::file::Swept;
 use crate::local::{Local, LogId};
 use crate::platform::Clock;
 use crate::{Checkpoint, Client, Profile, Result};
@@ -48,6 +49,7 @@ pub(crate) struct Turn {
     salts_checked: bool,
     /// The attempts stored from here since each log's last commit that landed.
     pub sent: HashMap<LogId, Vec<CommitId>>,
+    pub swept: HashMap<LogId, Swept>,
     /// The journal's revision and the server's spaces, when nothing was left to do in any of them.
     at_rest: Option<(u64, Vec<SpaceTip>)>,
 }

@@ -10,6 +10,7 @@ use super::{Document, Field};
 
 pub const VISIBILITY: &str = "visibility";
 pub const HISTORY: &str = "history";
+pub const FILES: &str = "files";
 /// The one kind that can be published.
 pub const ACTIVITY: &str = "activity";
 /// The fields whose earlier values stand in the history under their own names.
@@ -48,7 +49,12 @@ pub fn members_of(field: &str) -> Option<Members> {
     fn tag(tag: &Field) -> String {
         tag.read().map_or_else(|| tag.canonical(), |tag: String| normalize_tag(&tag))
     }
+    fn file(file: &Field) -> String {
+        let id = file.read::<BTreeMap<String, Field>>().and_then(|mut file| file.remove("id"));
+        id.as_ref().unwrap_or(file).canonical()
+    }
     match field {
+        FILES => Some(Members::Plain(file)),
         "tags" => Some(Members::Plain(tag)),
         "urls" | "passkeys" | HISTORY => Some(Members::Plain(Field::canonical)),
         "fields" => Some(Members::Named),

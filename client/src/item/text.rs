@@ -26,6 +26,7 @@ struct Marks {
     deleted: bool,
     trashed: bool,
     has_conflicts: bool,
+    has_files: bool,
 }
 
 /// Not a JSON object in UTF-8, or too long, or nested too deep.
@@ -67,6 +68,10 @@ impl Text {
         self.kind().is_some_and(kinds::is_reserved)
     }
 
+    pub fn may_name_files(&self) -> bool {
+        self.0.marks.has_files || self.0.marks.has_conflicts
+    }
+
     /// Whether it is an item outside the trash, with conflicts.
     pub fn awaits_choice(&self) -> bool {
         self.0.marks.has_conflicts && !self.0.marks.trashed && !self.is_reserved()
@@ -95,6 +100,7 @@ enum Name {
     Deleted,
     Trashed,
     Conflicts,
+    Files,
     #[serde(other)]
     Other,
 }
@@ -116,6 +122,7 @@ impl<'de> Visitor<'de> for Top {
                 (Name::Deleted, leaf) => marks.deleted = matches!(leaf, Leaf::True),
                 (Name::Trashed, leaf) => marks.trashed = matches!(leaf, Leaf::True),
                 (Name::Conflicts, leaf) => marks.has_conflicts = matches!(leaf, Leaf::FilledObject),
+                (Name::Files, _) => marks.has_files = true,
                 (Name::Other, _) => {}
             }
         }

@@ -138,7 +138,7 @@ impl Log {
     }
 
     /// What a caller wants saved, if it may stand in this log.
-    pub(super) fn admit(&self, data: &impl Serialize) -> Result<Document> {
+    pub(crate) fn admit(&self, data: &impl Serialize) -> Result<Document> {
         let document = Document::from_data(data)?;
         let refused = |why: &str| Err(Error::InvalidItem(why.to_owned()));
         match document.kind() {

@@ -3,13 +3,15 @@
 use rimfrost_shared::RecordId;
 
 use super::Log;
+use crate::file::IfLost;
 use crate::item::{Document, kinds};
 use crate::replica::Replica;
 use crate::{Error, Item, Result};
 
 impl Log {
     /// Writes copies of `items` to another log, and removes them here once that log's head has
-    /// vouched for the copies, so it needs the server. Returns the copies' ids.
+    /// vouched for the copies, so it needs the server. Returns the copies' ids. Their files are
+    /// fetched, and written anew under fresh keys.
     ///
     /// What is written is each item's `data`, so a caller can change that first, as it must to make
     /// a derived password a stored one. Earlier passwords and conflicts go along only
@@ -42,8 +44,12 @@ impl Log {
         let copies = items.iter().map(copy).collect::<Result<Vec<_>>>()?;
 
         to.sync().await?;
+        let mut placed = copies.clone();
+        for copy in &mut placed {
+            self.copy_files(copy, to, IfLost::Fail).await?;
+        }
         let ids: Vec<_> =
-            to.save(|_| copies.iter().cloned().map(Replica::plan_put).collect()).await?;
+            to.save(|_| placed.iter().cloned().map(Replica::plan_put).collect()).await?;
         to.sync().await?;
         {
             let local = self.local().await;

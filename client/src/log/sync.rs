@@ -101,6 +101,7 @@ impl Log {
                 Err(error) => return Err(error),
             }
         }
+        self.sweep_files(turn).await;
         full.map_or(Ok(()), Err)
     }
 

@@ -6,6 +6,7 @@ use rimfrost_shared::wire::{Code, Invited, Seq, ShowPass, SpacePush, feature};
 
 use super::membership::Membership;
 use super::{NAME, Space, name_record};
+use crate::file::IfLost;
 use crate::local::{Local, Step};
 use crate::replica::{Change, Records, Replica, Shared, before_first_commit};
 use crate::{Account, AlarmKind, Error, Item, Result};
@@ -163,9 +164,14 @@ impl Space {
             let advice = "This device has no whole copy of that space. Use one that keeps a copy.";
             return Err(Error::InvalidInput(advice.to_owned()));
         }
-        let items: Vec<_> = self.list(None).await.into_iter().map(Item::into_object).collect();
+        let items = self.list(None).await.into_iter().map(Item::into_object);
+        let mut items = items.map(|item| self.admit(&item)).collect::<Result<Vec<_>>>()?;
         let copy = self.account.create_space(name).await?;
-        copy.put_many(&items).await?;
+        for item in &mut items {
+            self.copy_files(item, &copy, IfLost::GoOn).await?;
+        }
+        let _: Vec<_> =
+            copy.save(|_| items.iter().cloned().map(Replica::plan_put).collect()).await?;
         copy.sync().await.map(|()| copy)
     }
 

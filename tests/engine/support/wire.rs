@@ -115,13 +115,13 @@ impl Transport for Wire {
         let response = self.server.send(request).await?;
         match (fault, rewrite) {
             (Some(_), _) => Err(lost),
-            (None, Some(lie)) => {
+            (None, Some(lie)) if response.status != 204 => {
                 let mut answer =
                     serde_json::from_slice(&response.body.try_concat().await?).unwrap();
                 lie(&mut answer);
                 Ok(json_response(response.status, &answer))
             }
-            (None, None) => Ok(response),
+            (None, _) => Ok(response),
         }
     }
 }

@@ -104,6 +104,7 @@ impl Model {
                     cursor: None
                 })
             }
+            "GET api/files" => json!({ "kept": [], "released": [] }),
             "GET api/tags" => json!({ "tags": [{ "name": "ski", "count": 1 }] }),
             "GET api/account" => json!(member.info()),
             "GET api/account/events" => {
