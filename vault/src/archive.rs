@@ -1,9 +1,9 @@
 //! Encrypting an export under a passphrase, in the age format.
 
-use std::io::Read;
+use std::io::{BufRead, Read};
 
 use age::armor::ArmoredReader;
-use age::{DecryptError, Decryptor, scrypt};
+use age::{DecryptError, Decryptor, Encryptor, scrypt};
 use zeroize::Zeroizing;
 
 /// age's own default, 256 MiB. It is fixed, because the library would pick one by timing a machine
@@ -33,31 +33,52 @@ pub fn is_encrypted(bytes: &[u8]) -> bool {
 }
 
 pub fn encrypt(plain: &[u8], passphrase: &str) -> Result<Vec<u8>, ArchiveError> {
+    let sealed = age::encrypt(&recipient(passphrase)?, plain);
+    Ok(sealed.expect("one recipient, and writing to memory, cannot fail"))
+}
+
+pub fn decrypt(file: &[u8], passphrase: &str) -> Result<Zeroizing<Vec<u8>>, ArchiveError> {
+    let mut plain = Zeroizing::new(Vec::with_capacity(file.len()));
+    open(file, passphrase)?.read_to_end(&mut plain).map_err(|_| ArchiveError::Damaged)?;
+    Ok(plain)
+}
+
+pub(crate) fn encryptor(passphrase: &str) -> Result<Encryptor, ArchiveError> {
+    let recipient = recipient(passphrase)?;
+    let encryptor = Encryptor::with_recipients([&recipient as &dyn age::Recipient].into_iter());
+    Ok(encryptor.expect("one passphrase cannot fail"))
+}
+
+fn recipient(passphrase: &str) -> Result<scrypt::Recipient, ArchiveError> {
     if passphrase.is_empty() {
         return Err(ArchiveError::NoPassphrase);
     }
     let mut recipient = scrypt::Recipient::new(passphrase.into());
     recipient.set_work_factor(WORK_FACTOR);
-    Ok(age::encrypt(&recipient, plain).expect("one recipient, and writing to memory, cannot fail"))
+    Ok(recipient)
 }
 
-pub fn decrypt(file: &[u8], passphrase: &str) -> Result<Zeroizing<Vec<u8>>, ArchiveError> {
-    let decryptor = Decryptor::new_buffered(ArmoredReader::new(file.trim_ascii_start()))
-        .map_err(|_| ArchiveError::Damaged)?;
+/// Reading the result fails where the file is damaged or cut short.
+pub(crate) fn open<R: BufRead>(
+    mut file: R,
+    passphrase: &str,
+) -> Result<impl Read + use<R>, ArchiveError> {
+    let start = file.fill_buf().map_err(|_| ArchiveError::Damaged)?;
+    let blanks = start.len() - start.trim_ascii_start().len();
+    file.consume(blanks);
+    let decryptor =
+        Decryptor::new_buffered(ArmoredReader::new(file)).map_err(|_| ArchiveError::Damaged)?;
     if !decryptor.is_scrypt() {
         return Err(ArchiveError::NeedsKey);
     }
     let mut identity = scrypt::Identity::new(passphrase.into());
     identity.set_max_work_factor(MAX_WORK_FACTOR);
     let identities = [&identity as &dyn age::Identity].into_iter();
-    let mut reader = decryptor.decrypt(identities).map_err(|error| match error {
+    decryptor.decrypt(identities).map_err(|error| match error {
         DecryptError::DecryptionFailed | DecryptError::NoMatchingKeys => {
             ArchiveError::WrongPassphrase
         }
         DecryptError::ExcessiveWork { .. } => ArchiveError::TooCostly,
         _ => ArchiveError::Damaged,
-    })?;
-    let mut plain = Zeroizing::new(Vec::with_capacity(file.len()));
-    reader.read_to_end(&mut plain).map_err(|_| ArchiveError::Damaged)?;
-    Ok(plain)
+    })
 }

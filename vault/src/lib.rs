@@ -6,6 +6,8 @@
 
 #[cfg(feature = "transfer")]
 pub mod archive;
+#[cfg(feature = "transfer")]
+pub mod bundle;
 pub mod calendar;
 mod compat;
 pub mod convert;

@@ -39,7 +39,10 @@ impl From<StoreError> for Failure {
 
 pub fn is_repairable(kind: AlarmKind) -> bool {
     use AlarmKind::*;
-    !matches!(kind, Malformed | ChangeDropped | RosterForked | NoMemberKey)
+    !matches!(
+        kind,
+        Malformed | ChangeDropped | RosterForked | NoMemberKey | FileAltered | FileMissing
+    )
 }
 
 fn exit(error: &Error) -> Exit {
@@ -55,7 +58,7 @@ fn exit(error: &Error) -> Exit {
         }
         Error::Refused { code: Code::BadRequest, .. } => Exit::BadInput,
         Error::NotFound => Exit::NotFound,
-        Error::Offline(_) | Error::Unsettled => Exit::Unreachable,
+        Error::Offline(_) | Error::TransferCut(_) | Error::Unsettled => Exit::Unreachable,
         Error::ServerMisbehaved(_) | Error::RotationNeeded | Error::OtherKey => Exit::Unverified,
         Error::Storage(_) => Exit::Storage,
         Error::AwaitingAdmin => Exit::Incomplete,

@@ -1,6 +1,7 @@
 //! The command line. No option takes a secret: each has a prompt, stdin or a command instead.
 
 mod account;
+mod files;
 mod items;
 mod spaces;
 mod transfer;
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 pub use self::account::*;
+pub use self::files::*;
 pub use self::items::*;
 pub use self::spaces::*;
 pub use self::transfer::*;
@@ -97,6 +99,9 @@ pub enum Command {
     Restore(Named),
     /// Move items into a space, or out of one
     Mv(Mv),
+    /// Add, list, fetch and remove an item's files
+    #[command(subcommand)]
+    File(File),
     /// Share items with other people
     #[command(subcommand)]
     Space(Space),
@@ -144,7 +149,7 @@ impl Command {
         use Command::*;
         matches!(self, List(_) | Get(_) | Add(_) | Edit(_) | Rm(_) | Restore(_) | Mv(_) | Totp(_))
             || matches!(self, Discard(_) | Import(_) | Export(_) | Run(_) | Migrate(_) | Sync(_))
-            || matches!(self, Convert(_))
+            || matches!(self, Convert(_) | File(_))
     }
 }
 

@@ -46,6 +46,9 @@ pub struct Export {
     /// Use the passphrase even if it is rated weak
     #[arg(long)]
     pub allow_weak: bool,
+    /// Leave the items' files out of the encrypted export
+    #[arg(long)]
+    pub no_files: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

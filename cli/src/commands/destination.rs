@@ -1,7 +1,10 @@
 //! Where an export goes.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use crate::failure::{Exit, Result, bad_input};
 use crate::machine::files;
@@ -40,6 +43,46 @@ impl Destination {
                 files::replace(path, bytes).map_err(Exit::Storage.cannot("write", path))
             }
         }
+    }
+
+    /// For what is too large to hold in memory.
+    pub fn begin(&self) -> io::Result<Unfinished> {
+        Ok(match self {
+            Self::Stdout => Unfinished::Stdout(io::stdout()),
+            Self::File(path) => Unfinished::File(files::draft_beside(path)?, path.clone()),
+        })
+    }
+}
+
+/// A file gets its name only once it is finished.
+pub enum Unfinished {
+    Stdout(io::Stdout),
+    File(NamedTempFile, PathBuf),
+}
+
+impl Unfinished {
+    pub fn finish(self) -> io::Result<()> {
+        match self {
+            Self::Stdout(mut stdout) => stdout.flush(),
+            Self::File(draft, path) => files::put_in_place(draft, &path),
+        }
+    }
+
+    fn inner(&mut self) -> &mut dyn Write {
+        match self {
+            Self::Stdout(stdout) => stdout,
+            Self::File(draft, _) => draft,
+        }
+    }
+}
+
+impl Write for Unfinished {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner().flush()
     }
 }
 

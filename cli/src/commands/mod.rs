@@ -1,9 +1,11 @@
 //! One function for each command.
 
 mod audit;
+mod bundle;
 mod convert;
 mod destination;
 mod discard;
+mod file;
 mod keys;
 mod list;
 mod local;
@@ -51,6 +53,7 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::Rm(args) => write::rm(&context()?, args).await,
         Command::Restore(args) => write::restore(&context()?, args).await,
         Command::Mv(args) => mv::mv(&context()?, args).await,
+        Command::File(command) => file::file(&context()?, command).await,
         Command::Space(command) => space::space(&context()?, command).await,
         Command::Convert(args) => convert::convert(&context()?, args).await,
         Command::Import(args) => transfer::import(&context()?, args).await,

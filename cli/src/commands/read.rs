@@ -30,6 +30,11 @@ fn show(vault: &Vault, entry: &Entry, args: &Get) -> Result<()> {
     let mut item = entry.item.clone();
     item.insert("id".into(), entry.hex_id().into());
     item.remove("versions");
+    let files = super::file::described(entry);
+    if !files.is_empty() {
+        rimfrost_vault::bundle::drop_stored_files(&mut item);
+        item.insert("files".into(), files.into());
+    }
     if entry.is(ItemKind::Derived) {
         item.insert("password".into(), fields::get(&item, "password", vault.items())?.into());
     } else if entry.is(ItemKind::Seed) {

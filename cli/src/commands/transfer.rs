@@ -2,22 +2,22 @@
 
 use std::path::Path;
 
-use rimfrost_vault::archive::{self, ArchiveError};
 use rimfrost_vault::export;
 use rimfrost_vault::import::{self, Import, Options, Warning};
 
+use super::bundle::{self, Contents};
 use super::destination::Destination;
 use crate::account::{Change, Vault};
 use crate::args::{self, Export, Format};
 use crate::context::{Context, now};
 use crate::failure::{Exit, Result, bad_input};
 use crate::items;
-use crate::machine::files;
 use crate::secret::Wanted;
 use crate::terminal::{self, Progress, count, escape};
 
 pub async fn import(context: &Context, args: &args::Import) -> Result<()> {
-    let mut import = read(args)?;
+    let (mut import, contents) = read(args)?;
+    let mut missing_files = 0;
     report(&import);
     if import.items.is_empty() && !import.problems.is_empty() {
         return Err(bad_input("no row could be read, so nothing was imported"));
@@ -43,12 +43,18 @@ pub async fn import(context: &Context, args: &args::Import) -> Result<()> {
                 return preview(&import);
             }
             let added = count(import.items.len(), "item");
+            let log = vault.log(vault.space()).await?;
+            missing_files = contents.store(&log, &mut import.items).await?;
             vault.save(Change::Add(import.items)).await?;
             terminal::print(&format!("Imported {added} from {format}."))
         })
         .await?;
     }
     match left_out {
+        0 if missing_files > 0 => Err(Exit::Incomplete.because(format!(
+            "it lacks {} that its items list: import the export as it was written",
+            count(missing_files, "file")
+        ))),
         0 => Ok(()),
         _ => Err(Exit::Incomplete.because(format!(
             "{} left out: mend the file and import it again, which adds only what is new",
@@ -57,23 +63,15 @@ pub async fn import(context: &Context, args: &args::Import) -> Result<()> {
     }
 }
 
-fn read(args: &args::Import) -> Result<Import> {
+fn read(args: &args::Import) -> Result<(Import, Contents)> {
     let path = if args.file == Path::new("-") { Path::new("/dev/stdin") } else { &args.file };
-    let mut bytes = files::read_limited(path, import::MAX_BYTES)
-        .map_err(Exit::BadInput.cannot("read", path))?;
-    if archive::is_encrypted(&bytes) {
-        let passphrase = passphrase(args.passphrase_command.as_deref()).ask()?;
-        let _progress = Progress::start("Decrypting");
-        let mut plain = archive::decrypt(&bytes, &passphrase).map_err(|error| match error {
-            ArchiveError::WrongPassphrase => Exit::Denied.because(error),
-            _ => bad_input(error),
-        })?;
-        bytes = std::mem::take(&mut *plain);
-    }
+    let wanted = passphrase(args.passphrase_command.as_deref());
+    let (bytes, contents) = bundle::open(path, &wanted, import::MAX_BYTES)?;
     let _progress = Progress::start("Reading");
     let options =
         Options { mapping: args.column.iter().copied().collect(), encoding: args.encoding.clone() };
     import::read(&bytes, &options)
+        .map(|import| (import, contents))
         .map_err(|error| bad_input(format!("{}: {error}", escape::path(path))))
 }
 
@@ -102,19 +100,16 @@ pub async fn export(context: &Context, args: &Export) -> Result<()> {
         return Err(bad_input("only --format encrypted takes a passphrase: use that format"));
     }
     Vault::with(context, async |vault| {
-        let text = match args.format {
-            Format::Encrypted | Format::Json => export::json(vault.items(), now()),
-            Format::Bitwarden => export::bitwarden(vault.items()),
-            Format::Csv => export::csv(vault.items()),
+        let written = match args.format {
+            Format::Encrypted => {
+                let passphrase = vault.chooser(args.allow_weak).choose(&wanted)?;
+                bundle::export(vault, &destination, &passphrase, !args.no_files).await
+            }
+            Format::Json => destination.write(export::json(vault.items(), now()).as_bytes()),
+            Format::Bitwarden => destination.write(export::bitwarden(vault.items()).as_bytes()),
+            Format::Csv => destination.write(export::csv(vault.items()).as_bytes()),
         };
-        let bytes = if args.format == Format::Encrypted {
-            let passphrase = vault.chooser(args.allow_weak).choose(&wanted)?;
-            let _progress = Progress::start("Encrypting");
-            archive::encrypt(text.as_bytes(), &passphrase).map_err(bad_input)?
-        } else {
-            text.into_bytes()
-        };
-        vault.audited("export", "every item", destination.write(&bytes))?;
+        vault.audited("export", "every item", written)?;
 
         let is_whole = matches!(args.format, Format::Encrypted | Format::Json);
         let total = vault.items().count();
@@ -129,6 +124,7 @@ pub async fn export(context: &Context, args: &Export) -> Result<()> {
         }
         vault.warn_of_spaces_left_out().await;
         if args.format != Format::Encrypted {
+            bundle::warn_of_files_left_out(vault);
             terminal::warn("the export is not encrypted: delete it when it has served");
         }
         Ok(())

@@ -6,6 +6,7 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsE
 use std::path::Path;
 
 use rustix::fs::{Access, AtFlags, CWD, OFlags, accessat, statvfs};
+use tempfile::NamedTempFile;
 
 /// To be said whenever something has been shredded.
 pub const SHRED_CAVEAT: &str = "SSDs, snapshots and backups may still keep copies.";
@@ -64,13 +65,20 @@ pub fn read_limited(path: &Path, max_bytes: usize) -> io::Result<Vec<u8>> {
 
 /// Puts `bytes` at `path` with mode 600. A crash leaves the old content or the new.
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = folder_of(path);
-    check_room(folder, bytes.len())?;
-    let mut draft = tempfile::Builder::new().prefix(DRAFT_PREFIX).tempfile_in(folder)?;
+    check_room(folder_of(path), bytes.len())?;
+    let mut draft = draft_beside(path)?;
     draft.write_all(bytes)?;
+    put_in_place(draft, path)
+}
+
+pub fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(DRAFT_PREFIX).tempfile_in(folder_of(path))
+}
+
+pub fn put_in_place(draft: NamedTempFile, path: &Path) -> io::Result<()> {
     draft.as_file().sync_all()?;
     draft.persist(path)?;
-    File::open(folder)?.sync_all()
+    File::open(folder_of(path))?.sync_all()
 }
 
 /// Like [`replace`], but a link at `path` stays, and what it leads to is replaced.

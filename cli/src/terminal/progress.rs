@@ -22,7 +22,11 @@ impl Progress {
     }
 
     pub fn advance(&self, done: usize, total: usize) {
-        draw(&format!("{}… {done} of {total}", self.0));
+        self.detail(&format!("{done} of {total}"));
+    }
+
+    pub fn detail(&self, text: &str) {
+        draw(&format!("{}… {text}", self.0));
     }
 }
 

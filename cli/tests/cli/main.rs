@@ -3,6 +3,7 @@
 
 mod account;
 mod audit;
+mod files;
 mod folders;
 mod harness;
 mod items;

@@ -212,3 +212,16 @@ async fn nonsense_in_a_list_of_files_hides_no_other_file() {
     let other = pair.shared(json!({ "files": "an app's own field" })).await;
     assert_eq!(failure(pair.a.own_log().attach(other, &file).await).code(), "invalid_item");
 }
+
+#[tokio::test]
+async fn a_transfer_can_run_as_a_task_of_its_own() {
+    let pair = Pair::new().await;
+    let (id, log) = (pair.shared(note("Papers")).await, pair.a.own_log());
+    let space = pair.a.create_space("Home").await.unwrap();
+    let task = tokio::spawn(async move {
+        add(&log, id, "deed", b"deed").await;
+        log.move_to(&log.list(None).await, &space, false).await?;
+        fetch(&space, &space.list(None).await[0].files()[0]).await
+    });
+    assert_eq!(task.await.unwrap().unwrap(), b"deed");
+}

@@ -36,5 +36,7 @@ pub(crate) const LOCAL_FIELDS: [&str; 3] = ["deleted", "spilled_from", "versions
 
 fn portable(item: &Item) -> Item {
     let fields = item.iter().filter(|(key, _)| !LOCAL_FIELDS.contains(&key.as_str()));
-    fields.map(|(key, value)| (key.clone(), value.clone())).collect()
+    let mut portable = fields.map(|(key, value)| (key.clone(), value.clone())).collect();
+    crate::bundle::drop_stored_files(&mut portable);
+    portable
 }

@@ -112,6 +112,7 @@ impl Import {
 
     fn check(&mut self, mut item: Item) -> Result<Item, Fault> {
         item.retain(|key, _| !export::LOCAL_FIELDS.contains(&key.as_str()));
+        crate::bundle::drop_stored_files(&mut item);
         let bytes = serde_json::to_vec(&item).map_or(usize::MAX, |json| json.len());
         self.bytes += bytes as u64;
         if bytes > ITEM_BYTES {

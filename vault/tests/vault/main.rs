@@ -1,4 +1,5 @@
 mod activities;
+mod bundle;
 mod derived;
 mod export;
 mod import_faults;

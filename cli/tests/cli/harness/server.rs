@@ -25,7 +25,7 @@ pub enum Fault {
     None,
     /// Nothing gets through.
     Down,
-    /// From the first request for this path on, nothing gets through.
+    /// From the first request for a path with this end on, nothing gets through.
     DownBefore(&'static str),
     /// The first request for this path is carried out, and from then on no answer gets through.
     DownAfter(&'static str),
@@ -128,6 +128,10 @@ impl Server {
         self.relay.lock().unwrap().last_pull.clone()
     }
 
+    pub fn files_folder(&self) -> std::path::PathBuf {
+        self.data.path().join("files")
+    }
+
     pub fn back_up(&mut self) -> TempDir {
         let backup = tempfile::tempdir().unwrap();
         self.stop();
@@ -217,7 +221,7 @@ async fn forward(State(relay): State<Arc<Mutex<Relay>>>, request: Request) -> Re
         relay.requests.extend(format!("{} {:?}\n", parts.uri, parts.headers).bytes());
         relay.requests.extend(&body);
         let fault = relay.fault.clone();
-        if matches!(fault, Fault::DownBefore(at) | Fault::DownAfter(at) if at == path) {
+        if matches!(fault, Fault::DownBefore(at) | Fault::DownAfter(at) if path.ends_with(at)) {
             relay.fault = Fault::Down;
         }
         (relay.upstream.clone(), fault)
@@ -237,7 +241,7 @@ async fn forward(State(relay): State<Arc<Mutex<Relay>>>, request: Request) -> Re
             return down;
         }
         Fault::Down => return down,
-        Fault::DownBefore(at) if at == path => return down,
+        Fault::DownBefore(at) if path.ends_with(at) => return down,
         Fault::NoPushes if is_post && path == "/api/sync" => return down,
         _ => {}
     }
