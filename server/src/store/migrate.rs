@@ -98,7 +98,7 @@ impl Store {
         if let Some(dir) = backup_dir.filter(|_| (1..migrations.len()).contains(&found)) {
             super::folder::prepare(dir)?;
             let file = dir.join(format!("before-upgrade-from-{found}.backup"));
-            Box::pin(backup::write(self, None, &file)).await?;
+            Box::pin(backup::Snapshot::take(self, &file)).await?.finish(&file)?;
             tracing::info!(file = ?file, "backed up before upgrading the database");
         }
 

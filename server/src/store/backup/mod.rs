@@ -35,28 +35,47 @@ const ABANDONED_AFTER: Duration = Duration::from_hours(12);
 ///
 /// It holds the files of `shelf`. One that is damaged must not cost the rest, so it is only reported.
 pub async fn write(store: &Store, shelf: Option<&Shelf>, file: &Path) -> Result<Survey, Failure> {
-    let cannot = |error| Failure::io("cannot write the backup", file, &error);
-    require_replaceable(file)?;
-    let version = store.read().await?.version().await?;
-    if refuse_newer(version, MIGRATIONS)? == 0 {
-        return Err(Failure::new("the database is empty, so there is nothing to back up"));
-    }
-    let draft = Draft::beside(file).map_err(cannot)?;
-    if let Backend::Sqlite(_) = store.backend {
-        let path = std::path::absolute(&draft.0).map_err(cannot)?;
-        let path = path.as_os_str().as_encoded_bytes().to_vec();
-        sql!("VACUUM INTO CAST($1 AS TEXT)", path).run(&mut store.read().await?).await?;
-    } else {
-        draft.open(async |target| copy::copy(store, target).await).await?;
-    }
-    draft.open(require_sound).await?;
-    let database_bytes = fs::metadata(&draft.0).map_err(cannot)?.len();
+    let snapshot = Snapshot::take(store, file).await?;
     let survey = match shelf {
-        Some(shelf) => files::append(store, shelf, &draft.0).await?,
+        Some(shelf) => files::append(store, shelf, &snapshot.draft.0).await?,
         None => Survey::default(),
     };
-    append_trailer(&draft.0, database_bytes, version as u32).map_err(cannot)?;
-    draft.rename_to(file).map_err(cannot).and(Ok(survey))
+    snapshot.finish(file).and(Ok(survey))
+}
+
+/// A checked copy of the database, on its way to becoming a backup.
+pub(super) struct Snapshot {
+    draft: Draft,
+    database_bytes: u64,
+    version: u32,
+}
+
+impl Snapshot {
+    pub async fn take(store: &Store, file: &Path) -> Result<Self, Failure> {
+        let cannot = |error| Failure::io("cannot write the backup", file, &error);
+        require_replaceable(file)?;
+        let version = store.read().await?.version().await?;
+        if refuse_newer(version, MIGRATIONS)? == 0 {
+            return Err(Failure::new("the database is empty, so there is nothing to back up"));
+        }
+        let draft = Draft::beside(file).map_err(cannot)?;
+        if let Backend::Sqlite(_) = store.backend {
+            let path = std::path::absolute(&draft.0).map_err(cannot)?;
+            let path = path.as_os_str().as_encoded_bytes().to_vec();
+            sql!("VACUUM INTO CAST($1 AS TEXT)", path).run(&mut store.read().await?).await?;
+        } else {
+            draft.open(async |target| copy::copy(store, target).await).await?;
+        }
+        draft.open(require_sound).await?;
+        let database_bytes = fs::metadata(&draft.0).map_err(cannot)?.len();
+        Ok(Self { draft, database_bytes, version: version as u32 })
+    }
+
+    pub fn finish(self, file: &Path) -> Result<(), Failure> {
+        append_trailer(&self.draft.0, self.database_bytes, self.version)
+            .and_then(|()| self.draft.rename_to(file))
+            .map_err(|error| Failure::io("cannot write the backup", file, &error))
+    }
 }
 
 /// A mistyped name must not cost a file that is no backup.
