@@ -60,6 +60,7 @@ CREATE TABLE tags (
     count BIGINT NOT NULL
 );
 CREATE INDEX tags_by_hash ON tags (hash);
+CREATE INDEX tags_by_count ON tags (count, slot);
 
 DROP TABLE listing_tags;
 CREATE TABLE listing_tags (
@@ -73,3 +74,6 @@ DELETE FROM settings WHERE name = 'scrub_due';
 
 ALTER TABLE throttles ADD by_address BIGINT NOT NULL DEFAULT 0;
 CREATE INDEX throttles_least_first ON throttles (by_address, length(failures), expires_at);
+
+-- Of the keys, salts and hashes.
+ALTER TABLE accounts ADD COLUMN checksum BIGINT NOT NULL DEFAULT 0;

@@ -90,6 +90,7 @@ CREATE TABLE tags (
     count INTEGER NOT NULL
 ) STRICT;
 CREATE INDEX tags_by_hash ON tags (hash);
+CREATE INDEX tags_by_count ON tags (count, slot);
 
 DROP TABLE listing_tags;
 CREATE TABLE listing_tags (
@@ -104,3 +105,6 @@ DELETE FROM settings WHERE name = 'scrub_due';
 -- Wrong recovery codes cost a visitor less than wrong passwords, so each kind has its own bound.
 ALTER TABLE throttles ADD COLUMN by_address INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX throttles_least_first ON throttles (by_address, length(failures), expires_at);
+
+-- Of the keys, salts and hashes.
+ALTER TABLE accounts ADD COLUMN checksum INTEGER NOT NULL DEFAULT 0;

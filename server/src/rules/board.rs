@@ -61,7 +61,7 @@ impl Rules {
     pub async fn tags(&self, prefix: &str) -> Result<Tags> {
         let prefix = searchable(prefix)?;
         let limit = if prefix.is_empty() { TAGS_IN_ALL } else { TAGS_FOR_A_PREFIX };
-        // It reads every tag, so it gets no more than one of the database's readers.
+        // It reads many tags, so it gets no more than one of the database's readers.
         let _turn = self.tag_reading.lock().await;
         Ok(Tags { tags: self.store.read().await?.tags(&prefix, limit).await? })
     }

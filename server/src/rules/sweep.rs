@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use tokio::time::{sleep, timeout};
 
 use super::history::Actor;
-use super::{Result, Rules};
+use super::{Refusal, Result, Rules};
 use crate::Failure;
 use crate::store::tables::LogKey;
 
@@ -19,15 +19,12 @@ impl Rules {
     /// Finishes every sweep that is due, for as long as it is polled.
     pub async fn keep_swept(self: Arc<Self>) {
         loop {
-            let all = async {
-                let due = self.store.read().await?.sweeps_due().await?;
-                for log in due {
-                    self.sweep(log).await?;
-                }
-                Result::<()>::Ok(())
-            };
-            if let Err(refusal) = all.await {
+            let put_off = |refusal: Refusal| {
                 tracing::warn!(error = %Failure::from(refusal), "a sweep is put off");
+            };
+            let due = async { Ok(self.store.read().await?.sweeps_due().await?) };
+            for log in due.await.map_err(put_off).unwrap_or_default() {
+                self.sweep(log).await.unwrap_or_else(put_off);
             }
             let _ = timeout(LOOK_EVERY, self.sweep_wanted.notified()).await;
         }

@@ -4,7 +4,12 @@ use std::fs;
 
 use crate::support::*;
 
-on_both!(an_altered_row_is_named_by_its_account, a_wrong_count_blocks_nothing_and_is_repaired);
+on_both!(
+    an_altered_row_is_named_by_its_account,
+    a_lost_row_is_named_and_can_be_given_up,
+    a_listing_that_cannot_be_read_stops_nothing,
+    a_wrong_count_blocks_nothing_and_is_repaired
+);
 
 async fn an_altered_row_is_named_by_its_account(backend: Backend) {
     let server = Instance::start(backend, &[]).await;
@@ -19,9 +24,11 @@ async fn an_altered_row_is_named_by_its_account(backend: Backend) {
         ("records SET rev = 3".to_owned(), "1 of its records"),
         (format!("commits SET commit_id = {sixteen}"), "1 of its commit ids"),
         (format!("heads SET ciphertext = {sixteen}"), "its head"),
+        (format!("accounts SET rec_salt = {sixteen}"), "its keys"),
     ] {
+        let key = if change.starts_with("accounts") { "id" } else { "log" };
         storage.sql(&format!(
-            "UPDATE {change} WHERE log = (SELECT id FROM accounts WHERE handle = 'ada')"
+            "UPDATE {change} WHERE {key} = (SELECT id FROM accounts WHERE handle = 'ada')"
         ));
         for command in [&["check", "--repair"][..], &["backup", &file]] {
             let message = storage.command(command).await.unwrap_err();
@@ -57,4 +64,39 @@ async fn a_wrong_count_blocks_nothing_and_is_repaired(backend: Backend) {
         storage.command(&["check", "--repair"]).await.unwrap();
         assert_eq!(seen().await, before, "{change}");
     }
+}
+
+async fn a_lost_row_is_named_and_can_be_given_up(backend: Backend) {
+    let server = Instance::start(backend, &[]).await;
+    let (storage, mut ada) = (&server.storage, User::join(&server, "ada").await);
+    for _ in 0..3 {
+        ada.push(json!({"records": [record(0)]})).await;
+    }
+    for loss in [
+        "DELETE FROM commits WHERE seq = 2",
+        "UPDATE heads SET seq = seq + 1099511627776",
+        "DELETE FROM records",
+    ] {
+        storage.sql(loss);
+        assert!(storage.command(&["check"]).await.unwrap_err().contains("ada@example.org: "));
+        storage.command(&["check", "--repair", "--accept-damage"]).await.unwrap();
+        storage.command(&["backup", &storage.path("backup")]).await.unwrap();
+        assert_eq!(ada.get("/api/sync").await.is(200)["head"]["seq"], 3, "{loss}");
+    }
+}
+
+async fn a_listing_that_cannot_be_read_stops_nothing(backend: Backend) {
+    let server = Instance::start(backend, &[]).await;
+    let (storage, mut ada) = (&server.storage, User::join(&server, "ada").await);
+    ada.publish([json!({"title": "t", "tags": ["x"]})]).await;
+    let garbage = storage.bytes_of("'{not JSON, in thirty-two bytes..'");
+    storage.sql(&format!(
+        "UPDATE slots SET text = {garbage} WHERE slot IN (SELECT slot FROM listings)"
+    ));
+
+    let listed = async || ada.get("/api/activities").await.is(200)["activities"].clone();
+    assert_eq!(listed().await[0]["title"], "(This listing is damaged.)");
+    assert!(storage.command(&["check"]).await.unwrap_err().contains("cannot be read: 1"));
+    storage.command(&["check", "--repair"]).await.unwrap();
+    assert_eq!(listed().await, json!([]));
 }

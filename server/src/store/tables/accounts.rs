@@ -2,6 +2,7 @@ use rimfrost_shared::text::normalize_tag;
 use rimfrost_shared::wire::Challenge;
 use rimfrost_shared::{AccountId, Cost, Nonce, Salt, WrappedDek};
 
+use super::checksums::KEYS;
 use super::{AccountKey, Holdings, TokenHash};
 use crate::store::row::{Row, Value};
 use crate::store::sql::{Sql, sql};
@@ -185,7 +186,8 @@ impl Tx {
 
     pub async fn insert_account(&mut self, account: &Account) -> Result<()> {
         let insert = format!("INSERT INTO accounts ({COLUMNS}, folded_handle) VALUES {{rows}}");
-        self.run_batches(&insert, vec![account.values()]).await
+        self.run_batches(&insert, vec![account.values()]).await?;
+        self.stamp_table(&KEYS, account.key.log()).await
     }
 
     /// Writes back an account that this transaction has locked.
@@ -193,7 +195,8 @@ impl Tx {
         let columns = COLUMNS.split(',').chain(["folded_handle"]).zip(1..).skip(1);
         let changes: Vec<_> = columns.map(|(column, n)| format!("{column} = ${n}")).collect();
         let update = format!("UPDATE accounts SET {} WHERE id = $1", changes.join(","));
-        Sql::new(update, account.values()).run(self).await.map(drop)
+        Sql::new(update, account.values()).run(self).await?;
+        self.stamp_table(&KEYS, account.key.log()).await
     }
 
     /// Deletes an account. Its log and its listings go with a sweep.

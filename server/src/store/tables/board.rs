@@ -1,5 +1,6 @@
 //! Listings. Their text is in [slots](super::slots), and their tags in [tags](super::tags).
 
+use futures_util::TryStreamExt;
 use rimfrost_shared::RecordId;
 use rimfrost_shared::wire::SharedFields;
 
@@ -35,19 +36,25 @@ pub struct Posted {
     pub listed: Listed,
     slot: Slot,
     shown: bool,
+    is_damaged: bool,
 }
 
 const COLUMNS: &str = "l.at, l.id, l.account, l.record_id, l.shown, s.slot, s.text";
 // CROSS JOIN fixes the order of loops, so that the index that finds or sorts is the outer one.
 const TABLES: &str = "listings l CROSS JOIN slots s";
 
+/// Stands in for a listing that a disk has altered, so that it can still be listed and withdrawn.
+const DAMAGED: &str = r#"{"visibility": "semi", "title": "(This listing is damaged.)"}"#;
+
 impl Posted {
     fn read(row: &mut Row) -> Result<Self> {
         let place = BoardPlace { at: row.take()?, id: row.take()? };
         let (account, record_id, shown) = (row.take()?, row.take()?, row.take()?);
         let (slot, json) = Slot::read(row)?;
-        let fields = serde_json::from_str(&json).map_err(|_| Error::Damaged)?;
-        Ok(Self { listed: Listed { place, account, record_id, fields }, slot, shown })
+        let fields = serde_json::from_str(&json);
+        let is_damaged = fields.is_err();
+        let fields = fields.or_else(|_| serde_json::from_str(DAMAGED)).or(Err(Error::Damaged))?;
+        Ok(Self { listed: Listed { place, account, record_id, fields }, slot, shown, is_damaged })
     }
 }
 
@@ -95,6 +102,15 @@ impl Db {
              WHERE s.slot = l.slot AND account = $1 AND record_id IN ({{rows}})"
         );
         self.select_in(&query, account.into(), ids, Posted::read).await
+    }
+
+    pub(super) async fn damaged_listings(&mut self) -> Result<Vec<Posted>> {
+        let query = format!("SELECT {COLUMNS} FROM {TABLES} WHERE s.slot = l.slot");
+        let (mut rows, mut damaged) = (sql!(query).stream(self), Vec::new());
+        while let Some(mut row) = rows.try_next().await? {
+            damaged.extend(Some(Posted::read(&mut row)?).filter(|posted| posted.is_damaged));
+        }
+        Ok(damaged)
     }
 
     /// The account's next listings, in the order of their records' ids.
@@ -155,7 +171,8 @@ impl Tx {
         if shown { self.retag(&[], &changed).await } else { self.retag(&changed, &[]).await }
     }
 
-    /// Works out anew all that follows from the listings, and withdraws those that have no record.
+    /// Works out anew all that follows from the listings, and withdraws those that have no record
+    /// or cannot be read.
     pub(in crate::store) async fn rebuild_board(&mut self) -> Result<()> {
         self.lock_board().await?;
         let stray = format!(
@@ -164,6 +181,8 @@ impl Tx {
         );
         let stray = sql!(stray).all(self, Posted::read).await?;
         self.replace_listings(&stray, &[]).await?;
+        let damaged = self.damaged_listings().await?;
+        self.replace_listings(&damaged, &[]).await?;
         self.drop_all_tags().await?;
 
         let query = format!(

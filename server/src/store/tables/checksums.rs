@@ -1,4 +1,4 @@
-//! A checksum in each row of a log. The server cannot open what it stores, so nothing else would
+//! A checksum in each row of a log, and over each account's keys. The server cannot open what it stores, so nothing else would
 //! tell it that a disk has changed a bit. It guards against accidents, not against an attacker.
 
 use futures_util::TryStreamExt;
@@ -51,6 +51,29 @@ pub(super) const RECORDS: Checked = Checked {
     key: 2,
 };
 
+pub(super) const KEYS: Checked = Checked {
+    name: "accounts",
+    columns: &[
+        ("id", Kind::Integer),
+        ("account_id", Kind::Bytes),
+        ("epoch", Kind::Integer),
+        ("pw_memory_kib", Kind::Integer),
+        ("pw_passes", Kind::Integer),
+        ("auth_salt", Kind::Bytes),
+        ("kek_salt", Kind::Bytes),
+        ("auth_hash", Kind::Text),
+        ("wrapped_dek_pw", Kind::Bytes),
+        ("dek_pw_nonce", Kind::Bytes),
+        ("rec_memory_kib", Kind::Integer),
+        ("rec_passes", Kind::Integer),
+        ("rec_salt", Kind::Bytes),
+        ("rec_hash", Kind::Bytes),
+        ("wrapped_dek_rec", Kind::Bytes),
+        ("dek_rec_nonce", Kind::Bytes),
+    ],
+    key: 1,
+};
+
 pub(super) fn of(row: &[Value]) -> u32 {
     let mut crc = crc32fast::Hasher::new();
     for value in row {
@@ -86,10 +109,12 @@ impl Checked {
 
     /// The log's rows that differ from their checksum: the key of each, then what its checksum is now.
     pub async fn mismatches(&self, db: &mut Db, log: LogKey) -> Result<Vec<Vec<Value>>> {
+        let names = self.names();
         let query = format!(
-            "SELECT {}, checksum FROM {} WHERE log = $1",
-            self.names().join(", "),
-            self.name
+            "SELECT {}, checksum FROM {} WHERE {} = $1",
+            names.join(", "),
+            self.name,
+            names[0]
         );
         let (mut rows, mut found) = (sql!(query, log).stream(db), Vec::new());
         while let Some(mut row) = rows.try_next().await? {
@@ -115,21 +140,25 @@ impl Db {
 }
 
 impl Tx {
-    /// Gives each row of a log the checksum of what it holds now.
+    /// Gives each row of a log, and its account's keys, the checksum of what it holds now.
     pub(in crate::store) async fn stamp(&mut self, log: LogKey) -> Result<()> {
-        for table in [HEADS, COMMITS, RECORDS] {
-            let names = table.names();
-            let same = (0..table.key).map(|n| format!("{} = v.column{}", names[n], n + 1));
-            let update = format!(
-                "UPDATE {} SET checksum = v.column{} FROM (VALUES {{rows}}) AS v WHERE {}",
-                table.name,
-                table.key + 1,
-                Vec::from_iter(same).join(" AND "),
-            );
-            let rows = table.mismatches(self, log).await?;
-            self.run_batches(&update, rows).await?;
+        for table in [HEADS, COMMITS, RECORDS, KEYS] {
+            self.stamp_table(&table, log).await?;
         }
         Ok(())
+    }
+
+    pub(super) async fn stamp_table(&mut self, table: &Checked, log: LogKey) -> Result<()> {
+        let names = table.names();
+        let same = (0..table.key).map(|n| format!("{} = v.column{}", names[n], n + 1));
+        let update = format!(
+            "UPDATE {} SET checksum = v.column{} FROM (VALUES {{rows}}) AS v WHERE {}",
+            table.name,
+            table.key + 1,
+            Vec::from_iter(same).join(" AND "),
+        );
+        let rows = table.mismatches(self, log).await?;
+        self.run_batches(&update, rows).await
     }
 }
 

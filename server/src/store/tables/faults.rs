@@ -1,8 +1,8 @@
 //! Checking that the tables agree with their checksums and with each other, and mending them.
 
-use rimfrost_shared::SpaceId;
+use rimfrost_shared::{CommitId, SpaceId};
 
-use super::checksums::{self, COMMITS, RECORDS};
+use super::checksums::{self, COMMITS, KEYS, RECORDS};
 use super::{Holdings, LogKey, Tip};
 use crate::store::row::Row;
 use crate::store::sql::sql;
@@ -47,8 +47,9 @@ const MISCOUNTS: [(&str, &str); 5] = [
 /// What is wrong with one log.
 struct Finding {
     damage: Vec<String>,
-    /// The tip as it would be with its records counted anew, if that differs.
-    recounted: Option<Tip>,
+    /// The tip with its counts worked out anew.
+    recounted: Tip,
+    is_miscounted: bool,
 }
 
 impl Db {
@@ -59,17 +60,23 @@ impl Db {
              WHERE NOT EXISTS (SELECT 1 FROM heads h WHERE h.log = a.id AND h.epoch = a.epoch)"
         );
         for email in headless.all(self, Row::take::<String>).await? {
-            faults.damage.push(format!("{email}: its head is missing, or of another epoch"));
+            faults.damage.push(format!(
+                "{email}: its head is missing, or of another epoch. Without a backup, have the \
+                 owner export it from a device, and run `users delete`"
+            ));
         }
         for log in self.logs().await? {
-            let Finding { damage, recounted } = self.examine(log).await?;
+            let Finding { damage, is_miscounted, .. } = self.examine(log).await?;
             if !damage.is_empty() {
                 faults.damage.push(format!("{}: {}", self.owner(log).await?, damage.join("; ")));
-            } else if recounted.is_some() {
+            } else if is_miscounted {
                 faults.miscounts.push(format!("{}: its usage is wrong", self.owner(log).await?));
             }
         }
         faults.damage.extend(self.damaged_spaces().await?);
+        if let count @ 1.. = self.damaged_listings().await?.len() {
+            faults.miscounts.push(format!("listings that cannot be read: {count}"));
+        }
         for (what, query) in MISCOUNTS {
             let count: u64 = sql!(query).one(self, Row::take).await?;
             faults.miscounts.extend((count > 0).then(|| format!("{what}: {count}")));
@@ -97,13 +104,16 @@ impl Db {
             damage
                 .extend((altered > 0).then(|| format!("{altered} of its {rows} changed on disk")));
         }
+        if !KEYS.mismatches(self, log).await?.is_empty() {
+            damage.push("its keys changed on disk".to_owned());
+        }
         if commits != tip.head.seq {
             damage.push("it has commits missing".to_owned());
         }
         // The checksum vouches for the counts as they were written, so it tells records that were
         // lost from a count that has gone wrong.
         let is_miscounted = holdings != tip.holdings;
-        let recounted = Tip { holdings, ..tip };
+        let mut recounted = Tip { holdings, ..tip };
         if i64::from(checksums::of(&recounted.clone().values(log))) != checksum {
             let fault = if is_miscounted {
                 "its records differ from its head's count"
@@ -111,13 +121,17 @@ impl Db {
                 "its head changed on disk"
             };
             damage.push(fault.to_owned());
+            if !is_miscounted {
+                recounted.head.seq = commits;
+            }
         }
-        Ok(Finding { damage, recounted: is_miscounted.then_some(recounted) })
+        Ok(Finding { damage, recounted, is_miscounted })
     }
 
     async fn owner(&mut self, log: LogKey) -> Result<String> {
-        if let Some(account) = self.account(log.account()).await? {
-            return Ok(account.email);
+        let email = sql!("SELECT email FROM accounts WHERE id = $1", log);
+        if let Some(email) = email.optional(self, Row::take).await? {
+            return Ok(email);
         }
         let space = sql!("SELECT space_id FROM spaces WHERE log = $1", log);
         let space = space.optional(self, Row::take::<SpaceId>).await?;
@@ -131,16 +145,29 @@ impl Tx {
         if self.lock_tip(log).await?.is_none() {
             return Ok(());
         }
-        let Finding { damage, recounted } = self.examine(log).await?;
-        if let Some(tip) = recounted.filter(|_| damage.is_empty() || as_it_is) {
-            self.rewrite_tip(log, tip).await?;
-        }
+        let Finding { damage, recounted, is_miscounted } = self.examine(log).await?;
         if as_it_is && !damage.is_empty() {
+            self.fill_commits(log, recounted.head.seq).await?;
+            self.rewrite_tip(log, recounted).await?;
             self.stamp(log).await?;
+        } else if is_miscounted && damage.is_empty() {
+            self.rewrite_tip(log, recounted).await?;
         }
         let recount = "
             UPDATE heads SET listing_count = (SELECT count(*) FROM listings WHERE account = $1)
             WHERE log = $1 AND listing_count <> (SELECT count(*) FROM listings WHERE account = $1)";
         sql!(recount, log).run(self).await.map(drop)
+    }
+
+    /// Gives a log one commit id for each `seq`. A device from before a made-up one gets an alarm.
+    async fn fill_commits(&mut self, log: LogKey, seq: u64) -> Result<()> {
+        let stray = "DELETE FROM commits WHERE log = $1 AND (seq < 1 OR seq > $2)";
+        sql!(stray, log, seq).run(self).await?;
+        let there = sql!("SELECT seq FROM commits WHERE log = $1 ORDER BY seq", log);
+        let there = there.all(self, Row::take::<u64>).await?;
+        let made_up =
+            |seq: u64| checksums::append([log.into(), seq.into(), CommitId::random().into()]);
+        let missing = (1..=seq).filter(|seq| there.binary_search(seq).is_err());
+        self.run_batches(&COMMITS.insert(), missing.map(made_up).collect()).await
     }
 }

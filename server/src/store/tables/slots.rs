@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use crate::store::row::{Row, Value};
 use crate::store::sql::sql;
-use crate::store::{Error, Result, Tx};
+use crate::store::{Result, Tx};
 
 const SMALLEST: usize = 32;
 /// This many slots are rewritten in a few milliseconds.
@@ -28,7 +28,7 @@ impl Slot {
     /// Reads the columns `slot` and `text`.
     pub fn read(row: &mut Row) -> Result<(Self, String)> {
         let (number, padded) = (row.take()?, row.bytes()?);
-        let text = str::from_utf8(padded).map_err(|_| Error::Damaged)?;
+        let text = String::from_utf8_lossy(padded);
         Ok((Self { number, size: padded.len() }, text.trim_end_matches('\0').to_owned()))
     }
 }

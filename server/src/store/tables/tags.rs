@@ -17,6 +17,9 @@ use crate::store::{Db, Error, Result, Tx};
 
 pub(in crate::store) const TAG_KEY: &str = "tag_key";
 
+/// Names have no index, so only so many of the most used are looked through.
+const OFFERED: u32 = 10_000;
+
 pub(super) struct TagHasher(Hmac<Sha256>);
 
 impl TagHasher {
@@ -33,13 +36,14 @@ impl Db {
     /// The most used tags that start with `prefix`. A range, so no character in it is special.
     pub async fn tags(&mut self, prefix: &str, limit: u32) -> Result<Vec<Tag>> {
         let query = "
-            SELECT s.slot, text, count FROM tags t CROSS JOIN slots s
-            WHERE s.slot = t.slot AND text >= $1 AND text < $2 AND count > 0
+            SELECT s.slot, text, count
+            FROM (SELECT slot, count FROM tags ORDER BY count DESC, slot DESC LIMIT $4) AS t
+            CROSS JOIN slots s WHERE s.slot = t.slot AND text >= $1 AND text < $2 AND count > 0
             ORDER BY count DESC, text LIMIT $3";
         // No byte of UTF-8 is as high.
         let (first, beyond) = (prefix.as_bytes().to_vec(), [prefix.as_bytes(), &[0xff]].concat());
         let read = |row: &mut Row| Ok(Tag { name: Slot::read(row)?.1, count: row.take()? });
-        sql!(query, first, beyond, limit).all(self, read).await
+        sql!(query, first, beyond, limit, OFFERED).all(self, read).await
     }
 
     pub(super) async fn tag_hasher(&mut self) -> Result<TagHasher> {
