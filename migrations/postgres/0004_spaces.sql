@@ -27,6 +27,8 @@ CREATE TABLE seats (
     expires_at BIGINT, -- a guest's invitation
     request    BYTEA,
     sealed_key BYTEA,
+    held_at    BIGINT, -- an admin has stopped their pushes, while the roster has this length
+    held_until BIGINT,
     UNIQUE (log, account_id)
 );
 CREATE INDEX seats_by_account ON seats (account, standing);

@@ -27,6 +27,8 @@ CREATE TABLE seats (
     expires_at INTEGER, -- a guest's invitation
     request    BLOB,
     sealed_key BLOB,
+    held_at    INTEGER, -- an admin has stopped their pushes, while the roster has this length
+    held_until INTEGER,
     UNIQUE (log, account_id)
 ) STRICT;
 CREATE INDEX seats_by_account ON seats (account, standing);

@@ -9,6 +9,9 @@ use crate::context::Context;
 use crate::failure::{Exit, Failure, Result};
 use crate::terminal::{self, count};
 
+const BLIND: &str = "without a kept copy, what the server has lost cannot be checked or put back: \
+    items may be missing or have earlier passwords. Repair from a device with a copy if you can";
+
 pub async fn sync(context: &Context, args: &Synchronise) -> Result<()> {
     let on_server = args.server_password_command.as_deref();
     let (unlocked, password) = Unlocked::new(context, on_server).await?;
@@ -69,6 +72,10 @@ async fn repair_spaces(unlocked: &Unlocked) -> Result<bool> {
     failed.retain(|space| space.status.alarm.is_some_and(|alarm| is_repairable(alarm.kind)));
     for info in &failed {
         let (space, name) = (unlocked.open(info).await?, spaces::quoted(info));
+        if !info.status.complete {
+            terminal::warn(format!("{name}: {BLIND}"));
+            terminal::agree("Repair anyway?", false)?;
+        }
         let repaired = unlocked.exchange(space.repair()).await.map_err(Failure::from);
         match unlocked.audit.outcome("repair", &[&info.name], repaired) {
             Ok(()) => terminal::tell(format!("Repaired {name}.")),
@@ -145,10 +152,7 @@ fn agree_to(Doubts { records_altered, has_copy, commits_lost, .. }: Doubts) -> R
              they cannot be checked: any item may be missing, or an old one put back. This repair \
              would vouch for them to every device. Repair from a device with a copy if you can"
         }
-        (false, _) => {
-            "without a kept copy, what the server has lost cannot be checked or put back: items may \
-             be missing or have earlier passwords. Repair from a device with a copy if you can"
-        }
+        (false, _) => BLIND,
     });
     terminal::agree("Repair anyway?", false)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rimfrost_shared::keys::{Chain, DataKey, KeyId};
-use rimfrost_shared::{AccountId, Ciphertext, SpaceId};
+use rimfrost_shared::{AccountId, Ciphertext, EntryHash, SpaceId};
 use serde::{Deserialize, Serialize};
 
 use super::{Local, LogId};
@@ -31,6 +31,8 @@ struct SpaceHead {
     space: SpaceId,
     seq: u64,
     chain: Ciphertext,
+    /// The roster's newest.
+    entry: EntryHash,
 }
 
 impl Checkpoint {
@@ -57,7 +59,9 @@ impl Local {
         let spaces: BTreeSet<_> = self.logs.spaces().chain(remembered).collect();
         let head_of = |space| {
             let Floor { seq, chain, .. } = highest(LogId::Space(space))?;
-            Some(SpaceHead { space, seq, chain: Ciphertext(chain.0.into()) })
+            let accepted = self.shared(space).map(|shared| shared.roster.newest());
+            let entry = self.remembered_entry(space).or(accepted)?;
+            Some(SpaceHead { space, seq, chain: Ciphertext(chain.0.into()), entry })
         };
         Some(Checkpoint {
             format: FORMAT,
@@ -88,6 +92,7 @@ impl Local {
         let spaces = checkpoint.spaces.iter();
         let spaces = spaces.map(|it| floor(LogId::Space(it.space), it.seq, &it.chain, None));
         self.floors = spaces.chain([own]).collect::<Result<_>>()?;
+        self.entries = checkpoint.spaces.iter().map(|it| (it.space, it.entry)).collect();
         self.retired.clone_from(&checkpoint.retired);
         Ok(())
     }
@@ -96,6 +101,11 @@ impl Local {
     pub fn floor(&self, log: LogId) -> Option<Floor> {
         let head = self.replica(log).head();
         self.floors.get(&log).copied().filter(|floor| head.is_none_or(|head| head.seq < floor.seq))
+    }
+
+    /// The newest entry of a roster that a checkpoint knows and the journal does not.
+    pub fn remembered_entry(&self, space: SpaceId) -> Option<EntryHash> {
+        self.floor(LogId::Space(space)).and(self.entries.get(&space).copied())
     }
 
     /// The person has taken the server's word over the checkpoint's, or the log is gone.

@@ -14,8 +14,8 @@ use std::sync::Arc;
 pub use checkpoint::Checkpoint;
 pub use logs::LogId;
 pub use profile::{HeldKey, Notice, Profile, StoredProfile, Unsettled};
-use rimfrost_shared::RecordId;
 use rimfrost_shared::keys::{DataKey, KeyId};
+use rimfrost_shared::{EntryHash, RecordId, SpaceId};
 
 use self::entry::{Opened, damaged};
 use self::logs::{Logs, Replace};
@@ -37,6 +37,7 @@ pub struct Local {
     logs: Logs,
     /// From a checkpoint: the heads that it names, and the keys that it knew as retired.
     floors: HashMap<LogId, Floor>,
+    entries: HashMap<SpaceId, EntryHash>,
     retired: Vec<KeyId>,
     revision: u64,
     snapshot_bytes: usize,
@@ -81,6 +82,7 @@ impl Local {
             profile: StoredProfile::parse(&stored.profile)?,
             logs: Logs::default(),
             floors: HashMap::new(),
+            entries: HashMap::new(),
             retired: Vec::new(),
             revision: 0,
             snapshot_bytes: 0,

@@ -19,6 +19,8 @@ const TRUSTED_BYTES: usize = 64 << 20;
 const DOUBTFUL_BYTES: usize = 16 << 20;
 /// The pages that may bring nothing new that opens.
 const BARREN_PAGES: usize = 8;
+/// A space's writer can push such records too, and a repair has to get past all that a quota holds.
+const DOUBTFUL_BYTES_IN_A_REPAIR: usize = 1 << 30;
 /// What a record costs in memory, beside its ciphertext.
 const RECORD_OVERHEAD: usize = 256;
 
@@ -26,8 +28,11 @@ impl Log {
     /// The records written after commit `since`, or all. Of a space it also brings the roster, less
     /// its first `entries`.
     pub(crate) async fn fetch(&self, since: Option<u64>, entries: usize) -> Result<Pulled> {
-        let (mut pages, mut cursor) = (Pages::default(), None::<String>);
-        let mut keys = None::<RecordKeys>;
+        self.gather(Pages::default(), since, entries).await
+    }
+
+    async fn gather(&self, mut pages: Pages, since: Option<u64>, entries: usize) -> Result<Pulled> {
+        let (mut cursor, mut keys) = (None::<String>, None::<RecordKeys>);
         let mut pace = Pace::new(self.account.clock());
         loop {
             let (page, roster) = self.page(since, cursor.as_deref(), entries).await?;
@@ -51,7 +56,9 @@ impl Log {
                 None => keys.insert(self.keys_behind(&head).await?),
             };
             pace.count(records.iter().map(cost).sum())?;
-            pages.add(keys, records)?;
+            // In a space it may be a writer's doing, which a repair mends.
+            let blame = self.space_id().map_or(AlarmKind::Malformed, |_| AlarmKind::RecordsAltered);
+            pages.add(keys, records).ok_or(blame)?;
             cursor = next;
         }
     }
@@ -60,7 +67,8 @@ impl Log {
     pub(crate) async fn fetch_at_rest(&self) -> Result<Pulled> {
         for _ in 0..5 {
             let before = self.servers_head().await?;
-            let pulled = self.fetch(None, 0).await?;
+            let pages = Pages { is_patient: self.space_id().is_some(), ..Pages::default() };
+            let pulled = self.gather(pages, None, 0).await?;
             if pulled.head == before {
                 return Ok(pulled);
             }
@@ -71,6 +79,10 @@ impl Log {
     pub(crate) async fn servers_head(&self) -> Result<Head> {
         let entries = self.local().await.replica(self.id).entries();
         Ok(self.page(Some(PAST_ANY_SEQ), None, entries).await?.0.head)
+    }
+
+    pub(crate) async fn servers_roster(&self) -> Result<RosterNews> {
+        Ok(self.page(Some(PAST_ANY_SEQ), None, 0).await?.1.unwrap_or_default())
     }
 
     async fn page(
@@ -115,7 +127,7 @@ impl Log {
             return Ok(keys.clone());
         }
         drop(local);
-        let news = self.page(Some(PAST_ANY_SEQ), None, 0).await?.1.unwrap_or_default();
+        let news = self.servers_roster().await?;
         let local = self.local().await;
         let roster = Replica::default().roster_with(space, &news)?;
         let sealed = news.sealed_key.as_ref();
@@ -133,24 +145,23 @@ struct Pages {
     bytes: usize,
     doubtful_bytes: usize,
     barren: usize,
+    is_patient: bool,
 }
 
 impl Pages {
-    fn add(&mut self, keys: &RecordKeys, page: Vec<Record>) -> Result<(), AlarmKind> {
-        let is_news = |record: &Record| {
-            self.records.get(&record.id).is_none_or(|held| held.rev < record.rev)
-                && keys.open(record).is_ok()
-        };
-        self.barren += usize::from(!page.iter().any(is_news));
+    /// `None` once too much has come that is not new, or does not open.
+    fn add(&mut self, keys: &RecordKeys, page: Vec<Record>) -> Option<()> {
+        let is_new = |it: &Record| self.records.get(&it.id).is_none_or(|held| held.rev < it.rev);
+        let is_news = |record: &Record| is_new(record) && keys.open(record).is_ok();
+        let is_progress = |it: &Record| if self.is_patient { is_new(it) } else { is_news(it) };
+        self.barren += usize::from(!page.iter().any(is_progress));
         self.bytes += page.iter().map(cost).sum::<usize>();
         if self.bytes > TRUSTED_BYTES {
             self.doubtful_bytes += page.iter().filter(|it| !is_news(it)).map(cost).sum::<usize>();
         }
-        if self.barren > BARREN_PAGES || self.doubtful_bytes > DOUBTFUL_BYTES {
-            return Err(AlarmKind::Malformed);
-        }
+        let room = if self.is_patient { DOUBTFUL_BYTES_IN_A_REPAIR } else { DOUBTFUL_BYTES };
         self.records.extend(page.into_iter().map(|record| (record.id, record)));
-        Ok(())
+        (self.barren <= BARREN_PAGES && self.doubtful_bytes <= room).then_some(())
     }
 }
 

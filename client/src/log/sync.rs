@@ -8,7 +8,9 @@ use crate::account::Turn;
 use crate::local::{Local, LogId};
 use crate::platform::Written;
 use crate::replica::{Change, Pulled, RosterNews};
-use crate::{AlarmKind, Result};
+use crate::{AlarmKind, Error, Result};
+
+const MOST_LOST_RACES: usize = 30;
 
 /// Where the device stood when it asked. If another tab moves it, the answer proves nothing.
 #[derive(Clone, PartialEq)]
@@ -64,6 +66,19 @@ impl Log {
         }
     }
 
+    /// Catches up after a commit was refused as stale. Another member could make that go on for ever,
+    /// and with it keep the account's other logs waiting.
+    pub(crate) async fn lost_race(
+        &self,
+        from: &Position,
+        lost: &mut usize,
+        why: Error,
+    ) -> Result<()> {
+        self.pull_past(from).await?;
+        *lost += usize::from(self.space_id().is_some());
+        if *lost > MOST_LOST_RACES { Err(why) } else { Ok(()) }
+    }
+
     /// The server said that it has moved past `from`, so a pull must show that.
     pub(crate) async fn pull_past(&self, from: &Position) -> Result<()> {
         self.pull().await?;
@@ -76,7 +91,7 @@ impl Log {
     pub(crate) async fn push_all(&self, turn: &mut Turn) -> Result<()> {
         // After a push that failed, one record finds out whether the next would too.
         let mut is_probing = self.local().await.replica(self.id).has_attempts();
-        let (mut limit, mut full) = (limits::COMMIT_RECORDS, None);
+        let (mut limit, mut full, mut lost) = (limits::COMMIT_RECORDS, None, 0);
         loop {
             let most = if std::mem::take(&mut is_probing) { 1 } else { limit };
             let Some((from, push)) = self.next_commit(turn, most, full.is_none()).await? else {
@@ -87,8 +102,11 @@ impl Log {
                 Ok(push) => {
                     self.confirm(&from, push).await?;
                     turn.sent.remove(&self.id);
+                    lost = 0;
                 }
-                Err(error) if error.is(Code::Stale) => self.pull_past(&from).await?,
+                Err(error) if error.is(Code::Stale) => {
+                    self.lost_race(&from, &mut lost, error).await?
+                }
                 // Halving finds the edits that still fit, and gets past a proxy's smaller limit.
                 Err(error)
                     if count > 1 && (error.is(Code::AccountFull) || error.is(Code::TooLarge)) =>

@@ -2,7 +2,7 @@
 
 use rimfrost_shared::keys::{Amendment, Link, MemberKeys};
 use rimfrost_shared::space::{Fault, Role, Wish};
-use rimfrost_shared::wire::{Code, Request, Seq, SpacePush};
+use rimfrost_shared::wire::{Code, Hold, Request, Seq, SpacePush};
 use rimfrost_shared::{AccountId, EntryHash};
 
 use super::{Space, exposure};
@@ -44,6 +44,7 @@ impl Space {
         self.account.ring();
 
         self.account.pull_own(turn).await?;
+        self.hold_those_being_removed().await?;
         self.pull().await?;
         self.amend_as_owed().await?;
         // Other devices must not be shown the time before it.
@@ -55,6 +56,20 @@ impl Space {
     /// Ends the space for all members. Its items are deleted, from the server and from their devices.
     pub async fn close(&self) -> Result<()> {
         self.change(Amendment::close).await
+    }
+
+    /// A removal must follow the newest head, which a writer could otherwise keep moving.
+    pub(super) async fn hold_those_being_removed(&self) -> Result<()> {
+        let removing = self.local().await.shared(self.id).map(|shared| shared.removing.clone());
+        for account in removing.unwrap_or_default() {
+            let path = format!("api/spaces/{}/holds", self.id);
+            match self.api().tell(&path, &Hold::new(account)).await {
+                // A pull will show why, and can be verified.
+                Err(Error::Refused { .. }) => {}
+                held => held?,
+            }
+        }
+        Ok(())
     }
 
     /// Makes the changes that no record may overtake: new keys for this admin, the removals that are
@@ -117,7 +132,7 @@ impl Space {
         &self,
         change: impl Fn(&mut Amendment, &Local) -> Result<T, Fault>,
     ) -> Result<T> {
-        let mut has_room = true;
+        let (mut has_room, mut lost) = (true, 0);
         loop {
             let local = self.local().await;
             if local.membership(self.id).is_some_and(|it| it.leaving) {
@@ -144,7 +159,9 @@ impl Space {
             drop(local);
 
             match self.api().post::<Seq>(&self.route(), &push).await {
-                Err(error) if error.is(Code::Stale) => self.pull_past(&from).await?,
+                Err(error) if error.is(Code::Stale) => {
+                    self.lost_race(&from, &mut lost, error).await?
+                }
                 // A removal must work in a full account, if need be without its checklist.
                 Err(error)
                     if !lists.is_empty()

@@ -2,10 +2,11 @@
 //! an up-to-date membership, current keys, and from an admin an answer to each request.
 
 use rimfrost_shared::keys::MemberKeys;
-use rimfrost_shared::space::{Fault, Role, Wish};
-use rimfrost_shared::wire::{Ask, Request, SpaceTip, Standing};
+use rimfrost_shared::space::{Fault, Member, Role, Wish};
+use rimfrost_shared::wire::{Ask, Code, Request, SpaceTip, Standing};
 
 use super::membership::Membership;
+use super::plan::check_one_line;
 use super::{Space, name_in};
 use crate::account::Turn;
 use crate::local::Local;
@@ -56,7 +57,8 @@ impl Space {
         }
         let is_known = tip.is_some_and(|tip| self.is_at(&local, tip));
         drop(local);
-        let mut requests = if is_known { Vec::new() } else { self.pull().await? };
+        self.hold_those_being_removed().await?;
+        let mut requests = if is_known { Vec::new() } else { self.pull_or_find_fork().await? };
 
         // A request that cannot be granted must not keep an admin from writing.
         let mut granted = Ok(());
@@ -69,7 +71,7 @@ impl Space {
             match duty {
                 Duty::Nothing => return Ok(()),
                 Duty::Ask(request) => {
-                    self.ask(request.clone()).await?;
+                    self.ask_as_member(request.clone()).await?;
                     requests.push(request);
                 }
                 Duty::AwaitAdmin => return Err(Error::AwaitingAdmin),
@@ -99,6 +101,32 @@ impl Space {
         }
     }
 
+    /// A roster that is no longer than the accepted one looks like a rollback until they are compared.
+    async fn pull_or_find_fork(&self) -> Result<Vec<Request>> {
+        let pulled = self.pull().await;
+        if matches!(&pulled, Err(Error::ServerMisbehaved(it)) if it.kind == AlarmKind::RolledBack) {
+            let theirs = self.servers_roster().await?.entries;
+            if let Some(shared) = self.local().await.shared(self.id) {
+                check_one_line(&shared.roster, &theirs)?;
+            }
+        }
+        pulled
+    }
+
+    /// Someone who may not leave, as when the other admins are leaving too, is a member as before.
+    async fn ask_as_member(&self, request: Request) -> Result<()> {
+        let asked = self.ask(request).await;
+        if asked.as_ref().is_err_and(|error| error.is(Code::Conflict)) {
+            let stay = |local: &Local| {
+                let staying =
+                    local.membership(self.id).map(|it| Membership { leaving: false, ..it });
+                Ok(((), local.plan_membership(self.id, staying.as_ref())?.into()))
+            };
+            self.local().await.edit(stay).await?;
+        }
+        asked
+    }
+
     fn is_at(&self, local: &Local, tip: &SpaceTip) -> bool {
         let replica = local.replica(self.log.id);
         local.is_current(self.log.id)
@@ -119,7 +147,10 @@ impl Space {
         };
         let title = name_in(replica).unwrap_or(before.title);
         let (entries, request) = (vec![shared.roster.newest()], None);
-        let membership = Membership { entries, title, request, ..before };
+        let is_other_admin =
+            |it: &Member| it.role == Role::Admin && it.account != self.account.id();
+        let leaving = before.leaving && shared.roster.members().iter().any(is_other_admin);
+        let membership = Membership { entries, title, request, leaving, ..before };
         let mut changes = local.plan_membership(self.id, Some(&membership))?;
 
         let is_admin = local.role(self.id) == Some(Role::Admin);
@@ -135,7 +166,7 @@ impl Space {
         let (replica, membership) =
             (local.replica(self.log.id), local.membership(self.id).unwrap_or_default());
         let Some(shared) = replica.shared() else {
-            let unsent = membership.request.filter(|_| requests.is_empty());
+            let unsent = membership.request.filter(|_| requests.is_empty() && !membership.leaving);
             return Ok(unsent.map_or(Duty::Nothing, Duty::Ask));
         };
         let role = local.role(self.id).ok_or(Fault::NotMember)?;

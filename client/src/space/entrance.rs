@@ -75,6 +75,15 @@ impl Account {
 
         let roster = self.roster_behind(link).await?;
         let mut local = self.local().await;
+        if roster.member(self.id()).is_some() {
+            // It was forgotten here, and never left.
+            let back = Membership::at(link.invitation());
+            local
+                .edit(|local| Ok(((), local.plan_membership(space.id, Some(&back))?.into())))
+                .await?;
+            drop(local);
+            return self.sync_space(turn, space.id).await.map(|()| space);
+        }
         let (keys, before) = (MemberKeys::fresh(local.key()), local.membership(space.id));
         let request = link.ask_to_join(&roster, &keys, &local.profile().handle, self.seconds());
         let request = request.map_err(blame_handle)?;
@@ -122,23 +131,24 @@ impl Account {
 
 impl Space {
     /// Asks to leave. The server stops serving its items at once, and the next admin's device to sync
-    /// replaces the key. A guest who is still waiting just stops.
+    /// replaces the key. A guest who is still waiting leaves as soon as they are let in.
     pub async fn leave(&self) -> Result<()> {
         let turn = &mut *self.account.turn().await;
         // Edits that can still be sent go first.
         match self.account.sync_space(turn, self.id).await {
-            Err(error) if error.stops_all_logs() => return Err(error),
+            Err(error) if !(error == Error::AwaitingAdmin || error.is(Code::AccountFull)) => {
+                return Err(error);
+            }
             _ => {}
         }
         let mut local = self.local().await;
         local
             .edit(|local| {
-                let Some(shared) = local.shared(self.id) else {
-                    return Ok(((), self.plan_forgetting(local)?));
-                };
-                let keys = local.member_keys(self.id).ok_or(AlarmKind::NoMemberKey)?;
-                keys.ask_to_leave(&shared.roster)?;
-                let staying = local.membership(self.id).unwrap_or_default();
+                let staying = local.membership(self.id).ok_or(Fault::NotMember)?;
+                if let Some(shared) = local.shared(self.id) {
+                    let keys = local.member_keys(self.id).ok_or(AlarmKind::NoMemberKey)?;
+                    keys.ask_to_leave(&shared.roster)?;
+                }
                 let leaving = Membership { leaving: true, ..staying };
                 Ok(((), local.plan_membership(self.id, Some(&leaving))?.into()))
             })

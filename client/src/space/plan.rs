@@ -3,11 +3,11 @@
 
 use rimfrost_shared::keys::MemberKeys;
 use rimfrost_shared::space::{Role, Roster, Wish};
-use rimfrost_shared::wire::Request;
+use rimfrost_shared::wire::{Entry, Request};
 use rimfrost_shared::{RecordId, SpaceId};
 
 use super::membership::Membership;
-use crate::item::{Document, kinds};
+use crate::item::{Document, Text, kinds};
 use crate::local::{Local, LogId, Step};
 use crate::replica::{Change, Pulled, Shared};
 use crate::{AlarmKind, Notice, Result};
@@ -100,14 +100,18 @@ impl Local {
         self.plan_end(space, None, Some(notice)).map(Some)
     }
 
-    /// Plans dropping this device's copy of a space. Its unsent edits become private items.
+    /// Plans dropping this device's copy of a space. Its unsent edits become private items, and so
+    /// does what was set aside, in the trash.
     pub(super) fn plan_end(
         &self,
         space: SpaceId,
         membership: Option<&Membership>,
         notice: Option<Notice>,
     ) -> Result<Step> {
-        let mut step = self.plan_taking_back(space);
+        let set_aside = self.replica(LogId::Space(space)).drafts();
+        let set_aside = set_aside.filter_map(|(_, json)| Text::parse(json.into()).ok());
+        let trashed = |text| Document { trashed: true, ..Document::of(&text) };
+        let mut step = self.plan_keeping(space, set_aside.map(trashed).collect());
         step.changes.extend(self.plan_membership(space, membership)?);
         step.changes.extend(self.shared(space).map(|_| Change::Dropped(space)));
         if let Some(notice) = notice {
@@ -120,7 +124,13 @@ impl Local {
 
     /// Plans making private items of the edits that can no longer be sent to a space.
     pub(super) fn plan_taking_back(&self, space: SpaceId) -> Step {
-        let (log, mut kept) = (LogId::Space(space), Vec::new());
+        self.plan_keeping(space, Vec::new())
+    }
+
+    fn plan_keeping(&self, space: SpaceId, others: Vec<Document>) -> Step {
+        let private = |item: Document| Change::added(RecordId::random(), item.into_private_text());
+        let (log, mut kept) =
+            (LogId::Space(space), Vec::from_iter(others.into_iter().map(private)));
         let mut withdrawn = Vec::new();
         for (id, text) in self.replica(log).unsent_texts() {
             withdrawn.push(Change::Withdrawn(id));
@@ -130,7 +140,7 @@ impl Local {
             }
             // What the engine split off may be another member's words, which must not pass for mine.
             item.trashed |= item.is_spilled();
-            kept.push(Change::added(RecordId::random(), item.into_private_text()));
+            kept.push(private(item));
         }
         let profile = u32::try_from(kept.len()).ok().filter(|&count| count > 0).map(|count| {
             let mut profile = self.profile().clone();
@@ -146,4 +156,10 @@ impl Local {
 pub(super) fn check_named(roster: &Roster, membership: &Membership) -> Result<(), AlarmKind> {
     let has_all = membership.entries.iter().all(|&entry| roster.position(entry).is_some());
     if has_all { Ok(()) } else { Err(AlarmKind::RolledBack) }
+}
+
+/// One roster must be the start of the other.
+pub(super) fn check_one_line(roster: &Roster, theirs: &[Entry]) -> Result<(), AlarmKind> {
+    let is_one = roster.entries().zip(theirs).all(|(mine, theirs)| mine == theirs);
+    if is_one { Ok(()) } else { Err(AlarmKind::RosterForked) }
 }

@@ -5,10 +5,10 @@
 
 use rimfrost_shared::keys::SpaceKeyring;
 use rimfrost_shared::space::{Act, Role, Roster, SignedHead, SpaceDigest};
-use rimfrost_shared::wire::{Entry, PutBack};
+use rimfrost_shared::wire::{PutBack, Record};
 
 use super::Space;
-use super::plan::check_named;
+use super::plan::{check_named, check_one_line};
 use crate::item::{Document, Text};
 use crate::local::{Local, Step};
 use crate::platform::Written;
@@ -20,9 +20,13 @@ impl Space {
     ///
     /// Any member can put the roster back. If that was needed, an admin's repair must come before the
     /// others', which fail with [`Error::AwaitingAdmin`] until then.
+    ///
+    /// A device whose copy is not [complete](crate::Status::complete) has no items to put back, and
+    /// accepts that the server has lost them. Tell the person first. It never accepts a lost removal.
     pub async fn repair(&self) -> Result<()> {
         let turn = &mut *self.account.turn().await;
         self.account.pull_own(turn).await?;
+        self.hold_those_being_removed().await?;
         let mut pulled = self.fetch_at_rest().await?;
         if self.put_back(&pulled).await? {
             pulled = self.fetch_at_rest().await?;
@@ -88,6 +92,11 @@ impl Space {
         news.entries.drain(..replica.entries().min(news.length));
         let roster = replica.roster_with(self.id, &news)?;
         let membership = local.membership(self.id).unwrap_or_default();
+        if local.remembered_entry(self.id).is_some_and(|it| roster.position(it).is_none()) {
+            let advice = "The server has lost changes to this space's members, and this device no \
+                          longer has them. Repair from a member's device that keeps a copy first.";
+            return Err(Error::InvalidInput(advice.to_owned()));
+        }
         check_named(&roster, &membership)?;
         if let Some(step) = local.plan_outside(&roster, &membership)? {
             return Ok(step);
@@ -117,7 +126,7 @@ impl Space {
             self.shows(text).then(|| Change::Drafted(id.to_string(), Some(text.json().to_owned())))
         };
         let is_vouched = match signed {
-            Some(signed) => vouches_for(roster, &signed, &pulled),
+            Some(signed) => vouches_for(roster, &signed, &pulled, replica.is_complete()),
             None => pulled.records.is_empty(),
         };
         if is_vouched {
@@ -128,7 +137,13 @@ impl Space {
                 Change::Edited(id, edit) if !may_write => set_aside(id, &edit.text),
                 change => Some(change),
             };
-            let changes = replica.plan_repair(keyring.records(), chain, standing, pulled);
+            // Left in place, these would stop each new device's first pull.
+            let is_junk =
+                |it: &&Record| replica.text(it.id).is_none() && keyring.records().open(it).is_err();
+            let junk = pulled.records.values().filter(is_junk);
+            let mut changes: Vec<_> =
+                junk.map(|it| Change::added(it.id, Text::deletion())).collect();
+            changes.extend(replica.plan_repair(keyring.records(), chain, standing, pulled));
             return Ok(changes.into_iter().filter_map(unless_unsendable).collect());
         }
         if !may_write {
@@ -136,19 +151,14 @@ impl Space {
         }
         if !replica.is_complete() {
             let advice = "Nothing vouches for this space's items on the server, and this device has \
-                          no copy to put in their place. Repair from a member's device that keeps one.";
+                          no copy to put in their place. Repair from an admin's device that keeps one, or \
+                          have a member who has one copy the space.";
             return Err(Error::InvalidInput(advice.to_owned()));
         }
         let (mut changes, overruled) = replica.plan_overrule(keyring.records(), pulled);
         changes.extend(overruled.iter().filter_map(|(id, text)| set_aside(*id, text)));
         Ok(changes)
     }
-}
-
-/// One roster must be the start of the other.
-fn check_one_line(roster: &Roster, theirs: &[Entry]) -> Result<(), AlarmKind> {
-    let is_one = roster.entries().zip(theirs).all(|(mine, theirs)| mine == theirs);
-    if is_one { Ok(()) } else { Err(AlarmKind::RosterForked) }
 }
 
 /// The server's head, checked against the roster as it was then. `None` if it has no head.
@@ -161,10 +171,13 @@ fn signed_head(roster: &Roster, pulled: &Pulled) -> Result<Option<SignedHead>, A
     then.verify_head(&pulled.head).map(Some).or(Err(AlarmKind::Unsigned))
 }
 
-/// Someone who has lost their rights could still sign a head for the roster before that.
-fn vouches_for(roster: &Roster, signed: &SignedHead, pulled: &Pulled) -> bool {
+/// Someone who has lost their rights could still sign a head for the roster before that, or have had a
+/// member who did not know yet sign over their records. Only a copy is better than that member's word.
+fn vouches_for(roster: &Roster, signed: &SignedHead, pulled: &Pulled, has_copy: bool) -> bool {
     let mut since = roster.steps().iter().skip_while(|step| step.hash != signed.roster).skip(1);
-    !since
-        .any(|step| matches!(step.act, Act::Remove | Act::Leave | Act::ReplaceKeys | Act::SetRole))
-        && SpaceDigest::default().with(pulled.records.values()).root() == signed.digest
+    let is_in_doubt = since.any(|step| {
+        matches!(step.act, Act::Remove | Act::Leave | Act::ReplaceKeys | Act::SetRole)
+            && (has_copy || step.whom.as_ref().is_some_and(|it| it.account == signed.signer))
+    });
+    !is_in_doubt && SpaceDigest::default().with(pulled.records.values()).root() == signed.digest
 }

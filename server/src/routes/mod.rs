@@ -95,6 +95,7 @@ fn ordinary() -> Routes {
         .routes(routes!(spaces::pull_space, spaces::push_space))
         .routes(routes!(spaces::show_pass))
         .routes(routes!(spaces::ask))
+        .routes(routes!(spaces::hold))
         .routes(routes!(spaces::put_back))
         .routes(routes!(files::list_files, files::sweep_files))
         .routes(routes!(files::begin_file, files::file_seals, files::abandon_file))

@@ -9,7 +9,9 @@ use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use rimfrost_shared::SpaceId;
 use rimfrost_shared::limits::COMMIT_BODY_BYTES;
-use rimfrost_shared::wire::{Ask, Invited, Logs, PutBack, Seq, ShowPass, SpacePull, SpacePush};
+use rimfrost_shared::wire::{
+    Ask, Hold, Invited, Logs, PutBack, Seq, ShowPass, SpacePull, SpacePush,
+};
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -129,6 +131,20 @@ pub async fn ask(
     Json(ask): Json<Ask>,
 ) -> Result<StatusCode> {
     site.rules.ask(&session, space, ask.request).await.and(Ok(StatusCode::NO_CONTENT))
+}
+
+/// Stop a member's pushes, so that their removal can land.
+#[utoipa::path(
+    post, path = "/api/spaces/{space}/holds", params(InPath), request_body = Hold,
+    responses((status = 204, description = "They are held until the roster changes"))
+)]
+pub async fn hold(
+    State(site): App,
+    session: Session,
+    InPath { space }: InPath,
+    Json(hold): Json<Hold>,
+) -> Result<StatusCode> {
+    site.rules.hold(&session, space, hold.account).await.and(Ok(StatusCode::NO_CONTENT))
 }
 
 /// Put back the entries that a restore from backup has lost.

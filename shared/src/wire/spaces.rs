@@ -98,6 +98,12 @@ wire! {
         pub request: Request,
     }
 
+    /// `POST /api/spaces/{space}/holds`
+    #[non_exhaustive]
+    pub struct Hold {
+        pub account: AccountId,
+    }
+
     /// `POST /api/spaces/{space}/invitation`
     #[non_exhaustive]
     pub struct ShowPass {
@@ -175,6 +181,12 @@ impl PutBack {
 impl Ask {
     pub fn new(request: Request) -> Self {
         Self { request }
+    }
+}
+
+impl Hold {
+    pub fn new(account: AccountId) -> Self {
+        Self { account }
     }
 }
 

@@ -205,3 +205,36 @@ async fn a_link_works_once_and_not_after_it_is_withdrawn_or_old() {
     home.kari.sync().await;
     assert_eq!(home.members().await.len(), 3);
 }
+
+#[tokio::test]
+async fn of_two_admins_who_leave_at_once_one_stays_and_lets_the_other_out() {
+    let Household { id, kari, ola, .. } = &Household::with_ola_as(Role::Admin).await;
+    let (hers, his) = (kari.space(*id).await, ola.space(*id).await);
+    his.leave().await.unwrap();
+    // She has not seen his request.
+    kari.device.wire.rewrite(&route_of(*id), |pull| pull["requests"] = json!([]));
+    assert_eq!(failure(hers.leave().await).code(), "refused");
+    kari.device.wire.mend();
+    kari.share(*id, note("still here")).await;
+    assert_eq!(kari.info(*id).await.members.len(), 1);
+}
+
+#[tokio::test]
+async fn leaving_is_never_only_forgetting() {
+    let home = Household::with_ola_as(Role::Writer).await;
+    let fresh = home.ola.on_a_new_device(&home.server).await;
+    fresh.account.sync().await.unwrap();
+    fresh.device.wire.rewrite(&home.route, |pull| pull["log"]["records"] = json!([]));
+    assert!(fresh.space(home.id).await.leave().await.is_err());
+
+    let per = Person::new(&home.server, "per").await;
+    per.account.join(&home.invite(Role::Writer).await).await.unwrap().leave().await.unwrap();
+    for person in [&home.kari, &per, &home.kari, &per] {
+        person.sync().await;
+    }
+    assert_eq!((home.members().await.len(), per.account.spaces().await.len()), (2, 0));
+
+    home.ola.space(home.id).await.forget().await.unwrap();
+    home.ola.account.join(&home.invite(Role::Reader).await).await.unwrap();
+    assert_eq!(home.ola.titles(home.id).await, ["Wifi"]);
+}

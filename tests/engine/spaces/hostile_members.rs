@@ -1,6 +1,7 @@
 //! What a member can do with a client of their own, on an honest server.
 
 use rimfrost_client::AlarmKind;
+use rimfrost_shared::wire::Record;
 
 use super::insider::push;
 use super::*;
@@ -67,6 +68,10 @@ async fn a_false_digest_holds_up_no_other_log_and_its_record_is_not_vouched_for(
     assert_eq!(space.get(*wifi).await.unwrap().data["password"], "first");
     assert_eq!(space.set_aside().await[0].data["password"], "forged");
     kari.remove(*id, ola).await;
+
+    space.close().await.unwrap();
+    let own = kari.account.list(Some("login")).await;
+    assert_eq!((own[0].trashed, &own[0].data["password"]), (true, &json!("forged")));
 }
 
 #[tokio::test]
@@ -79,4 +84,42 @@ async fn the_server_refuses_a_writer_who_was_demoted_or_removed() {
     kari.remove(*id, ola).await;
     assert!(push(ola, *id, &late).await >= 400);
     assert!(insider::whole_pull(ola, *id).await.log.is_none());
+}
+
+#[tokio::test]
+async fn a_writer_who_is_being_removed_can_push_no_more() {
+    let Household { id, route, kari, ola, .. } = &Household::with_ola_as(Role::Writer).await;
+    let hold = json!({ "account": kari.account.id() });
+    assert_eq!(ola.device.wire.call(&format!("api/spaces/{id}/holds"), Some(hold)).await.0, 409);
+
+    kari.device.wire.fail_next(route, Fault::LoseRequest);
+    assert!(kari.space(*id).await.remove(ola.account.id()).await.is_err());
+    assert_eq!(push(ola, *id, &Insider::of(ola, *id).await.write(&[])).await, 409);
+    kari.sync().await;
+    ola.sync().await;
+
+    kari.admit(*id, ola, Role::Writer).await;
+    ola.share(*id, note("back")).await;
+}
+
+#[tokio::test]
+async fn pages_of_junk_are_repaired_away() {
+    let Household { server, id, kari, ola, .. } = &Household::with_ola_as(Role::Writer).await;
+    let mut insider = Insider::of(ola, *id).await;
+    // Under other ids it does not open. Each commit fills a page.
+    let junk = insider.seal(RecordId::random(), &" ".repeat(250_000));
+    for _ in 0..10 {
+        let rev = insider.seal(junk.id, "").rev;
+        let another = |_| Record { id: RecordId::random(), rev, ..junk.clone() };
+        let commit = insider.write(&Vec::from_iter((0..17).map(another)));
+        assert_eq!(push(ola, *id, &commit).await, 200);
+        insider.pull = insider.pull_after(&commit);
+    }
+    let space = kari.space(*id).await;
+    assert_eq!(alarm(space.remove(ola.account.id()).await), AlarmKind::RecordsAltered);
+    space.repair().await.unwrap();
+
+    let fresh = kari.on_a_new_device(server).await;
+    fresh.sync().await;
+    assert_eq!((fresh.titles(*id).await.len(), fresh.info(*id).await.members.len()), (1, 1));
 }

@@ -1,5 +1,7 @@
 //! A member who runs a client of their own, and has the server's help.
 
+use std::collections::HashSet;
+
 use rimfrost_shared::CommitId;
 use rimfrost_shared::keys::{Amended, Amendment, MemberKeys, SpaceKeyring};
 use rimfrost_shared::space::{Roster, SignedHead, SpaceDigest};
@@ -67,15 +69,16 @@ impl Insider {
     }
 
     /// What a new device would be shown, had the server taken `push`.
-    pub fn pull_after(&self, push: &SpacePush) -> Value {
+    pub fn pull_after(&self, push: &SpacePush) -> SpacePull {
         let mut pull = self.pull.clone();
         let log = pull.log.as_mut().unwrap();
-        log.records.retain(|old| push.commit.records.iter().all(|new| new.id != old.id));
+        let replaced: HashSet<_> = push.commit.records.iter().map(|new| new.id).collect();
+        log.records.retain(|old| !replaced.contains(&old.id));
         log.records.extend(push.commit.records.clone());
         (log.head, log.commit_ids) = (push.commit.head.clone(), vec![push.commit.commit_id]);
         pull.entries.extend(push.entries.clone());
         pull.roster_length += push.entries.len() as u32;
-        json!(pull)
+        pull
     }
 }
 

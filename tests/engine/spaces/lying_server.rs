@@ -3,7 +3,7 @@
 use rimfrost_client::AlarmKind;
 use rimfrost_shared::keys::{DataKey, MemberKeys};
 use rimfrost_shared::space::Roster;
-use rimfrost_shared::wire::Request;
+use rimfrost_shared::wire::{Entry, Request};
 
 use super::insider::{show, whole_pull};
 use super::*;
@@ -41,7 +41,7 @@ async fn records_cannot_be_dropped_replayed_swapped_forged_or_moved() {
 }
 
 #[tokio::test]
-async fn neither_the_spaces_key_nor_a_members_can_be_replaced() {
+async fn the_spaces_key_cannot_be_replaced() {
     let home = Household::with_ola_as(Role::Admin).await;
     let insider = Insider::of(&home.ola, home.id).await;
     let mut fork = insider.amendment();
@@ -53,14 +53,20 @@ async fn neither_the_spaces_key_nor_a_members_can_be_replaced() {
     home.kari.remove(home.id, &per).await;
     let raised = alarm_at(&home, move |pull| pull["sealed_key"] = json!(other_key.sealed));
     assert_eq!(raised.await, AlarmKind::Unsigned);
+}
 
-    let raised = alarm_at(&home, |pull| {
-        let mut admission: rimfrost_shared::wire::Entry =
-            serde_json::from_value(pull["entries"][2].clone()).unwrap();
-        admission.0.0[600] ^= 1;
-        pull["entries"][2] = json!(admission);
+#[tokio::test]
+async fn a_guest_takes_no_roster_with_a_key_that_its_signer_did_not_put_there() {
+    let home = Household::with_ola_as(Role::Reader).await;
+    let (per, link) = (Person::new(&home.server, "per").await, home.invite(Role::Reader).await);
+    // Ola's admission comes last, so that no later entry and no head gives it away.
+    per.device.wire.rewrite(&format!("api/spaces/{}/invitation", home.id), |answer| {
+        let mut entries: Vec<Entry> = serde_json::from_value(answer["entries"].take()).unwrap();
+        entries.truncate(3);
+        entries[2].0.0[600] ^= 1;
+        answer["entries"] = json!(entries);
     });
-    assert_eq!(raised.await, AlarmKind::Unsigned);
+    assert_eq!(alarm(per.account.join(&link).await), AlarmKind::Unsigned);
 }
 
 #[tokio::test]
@@ -115,7 +121,7 @@ async fn a_removed_admin_shows_nobody_the_time_before() {
     let mut fork = ousted.amendment();
     (0..2).for_each(|_| drop(fork.invite(Role::Admin)));
     let record = [ousted.seal(*wifi, &login("Wifi", "forged").to_string())];
-    let forked = ousted.pull_after(&ousted.commit(fork.finish().unwrap(), &record, &record));
+    let forked = json!(ousted.pull_after(&ousted.commit(fork.finish().unwrap(), &record, &record)));
 
     // A new device has the removal in its own log.
     for shown in [json!(ousted.pull), forked.clone()] {
@@ -147,7 +153,7 @@ async fn a_head_from_someone_who_may_no_longer_write_is_refused_even_by_a_repair
             false => space.set_role(ola.account.id(), Role::Reader).await.unwrap(),
         }
         let record = earlier.seal(*wifi, &login("Wifi", "forged").to_string());
-        let log = earlier.pull_after(&earlier.write(&[record]))["log"].clone();
+        let log = json!(earlier.pull_after(&earlier.write(&[record])).log);
         kari.device.wire.rewrite(route, move |pull| pull["log"] = log.clone());
 
         assert_eq!(alarm(space.sync().await), AlarmKind::RolledBack);

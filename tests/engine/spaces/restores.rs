@@ -57,12 +57,20 @@ async fn lost_edits_and_a_lost_space_are_put_back() {
 
 #[tokio::test]
 async fn a_roster_that_forked_is_read_only_and_can_be_copied() {
+    fork(1, 2).await;
+    fork(2, 1).await;
+}
+
+/// With so many entries on either branch.
+async fn fork(mine: usize, theirs: usize) {
     let mut home = Household::with_ola_as(Role::Admin).await;
     let backup = home.server.snapshot().await;
-    home.invite(Role::Reader).await;
+    for _ in 0..mine {
+        home.invite(Role::Reader).await;
+    }
     home.kari.share(home.id, note("mine")).await;
     home.server.restore(&backup).await;
-    for _ in 0..2 {
+    for _ in 0..theirs {
         home.ola.space(home.id).await.invite(Role::Writer).await.unwrap();
     }
 
@@ -76,4 +84,25 @@ async fn a_roster_that_forked_is_read_only_and_can_be_copied() {
     kari.sync().await;
     assert_eq!(titles_in(&copy).await, ["Wifi", "mine"]);
     assert_eq!(kari.account.spaces().await.len(), 1);
+}
+
+#[tokio::test]
+async fn an_admin_without_a_copy_waits_for_the_removal_to_be_put_back() {
+    let mut home = Household::with_ola_as(Role::Writer).await;
+    let (id, per) = (home.id, home.add("per", Role::Writer).await);
+    let backup = home.server.snapshot().await;
+    home.kari.remove(id, &home.ola).await;
+    per.share(id, note("after")).await;
+    let checkpoint = home.kari.account.checkpoint().await.unwrap();
+    home.server.restore(&backup).await;
+
+    let rebooted = home.kari.on_a_new_device(&home.server).await;
+    rebooted.account.remember(&checkpoint).await.unwrap();
+    assert_eq!(failure(repair(&rebooted, id).await).code(), "invalid_input");
+    assert_eq!(failure(repair(&per, id).await), Error::AwaitingAdmin);
+    repair(&rebooted, id).await.unwrap();
+    repair(&per, id).await.unwrap();
+    rebooted.sync().await;
+    assert_eq!(rebooted.titles(id).await, ["Wifi", "after"]);
+    assert_eq!(rebooted.info(id).await.members.len(), 2);
 }

@@ -159,7 +159,7 @@ impl Chosen<'_> {
     async fn leave(&self) -> Result<()> {
         self.change("space_leave", self.space.leave()).await?;
         terminal::tell(format!(
-            "You have left {}. The next admin's device to sync replaces its key.",
+            "You have left {}. The next admin's device to sync takes you off its members.",
             self.name
         ));
         Ok(())

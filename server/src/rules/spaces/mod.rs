@@ -3,6 +3,7 @@
 
 mod cost;
 mod guests;
+mod holds;
 mod news;
 mod pull;
 mod push;

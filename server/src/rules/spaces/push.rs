@@ -111,6 +111,8 @@ impl Rules {
             return Err(roster_moved());
         }
         let vouched = verdict?;
+        let amends = vouched.roster.newest() != space.newest_entry;
+        self.require_unheld(&mut tx, &space, &seat, amends).await?;
         require_fresh_epoch(&space, &tip.head, &vouched.roster)?;
         self.write_commit(&mut tx, &mut space, tip, proposal, &vouched).await?;
         if space.roster_length != seen.roster_length {

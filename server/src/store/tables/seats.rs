@@ -3,7 +3,7 @@
 use rimfrost_shared::wire::{Request, SpaceTip, Standing};
 use rimfrost_shared::{AccountId, Ciphertext, Nonce};
 
-use super::{AccountKey, LogKey};
+use super::{AccountKey, LogKey, Space};
 use crate::store::row::{Column, Row, Value, stored_as_inner};
 use crate::store::sql::sql;
 use crate::store::{Db, Error, Result, Tx};
@@ -99,6 +99,12 @@ impl Db {
         sql!(query, log).all(self, Seat::read).await
     }
 
+    pub async fn is_held(&mut self, space: &Space, account: AccountId, now: i64) -> Result<bool> {
+        let query = "SELECT count(*) FROM seats
+                     WHERE log = $1 AND account_id = $2 AND held_at = $3 AND held_until > $4";
+        sql!(query, space.log, account, space.roster_length, now).one(self, Row::take).await
+    }
+
     /// Those to join come first, since granting another can end every invitation.
     pub async fn requests(&mut self, log: LogKey) -> Result<Vec<Request>> {
         let query = "SELECT request FROM seats WHERE log = $1 AND request IS NOT NULL
@@ -175,6 +181,12 @@ impl Tx {
             Seat::COLUMNS
         );
         self.run_batches(&upsert, seats.into_iter().map(|seat| seat.values(log)).collect()).await
+    }
+
+    pub async fn hold_seat(&mut self, space: &Space, account: AccountId, until: i64) -> Result<()> {
+        let update =
+            "UPDATE seats SET held_at = $3, held_until = $4 WHERE log = $1 AND account_id = $2";
+        sql!(update, space.log, account, space.roster_length, until).run(self).await.map(drop)
     }
 
     /// Also those that it never took, so that a new account with its id finds none.

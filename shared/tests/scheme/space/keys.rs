@@ -31,6 +31,8 @@ fn a_removal_shuts_out_one_and_keeps_the_past_open_to_the_rest() {
 #[test]
 fn a_sealed_key_counts_only_if_the_roster_commits_to_it() {
     let (mut space, ada) = Space::found();
+    // In the first epoch there is no earlier key that would fail to open.
+    assert!(SpaceKeyring::open(&space.roster, SpaceKey::from_bytes(&[7; 32])).is_err());
     let mut fork = space.clone();
     fork.amend(&ada, Amendment::rotate).unwrap();
     space.amend(&ada, Amendment::rotate).unwrap();
