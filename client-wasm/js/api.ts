@@ -1,5 +1,6 @@
 // The package's public interface. Every promise rejects with a `RimfrostError`.
 
+import type { Files } from "./files/api.js";
 import type {
   About,
   AccountEvent,
@@ -12,6 +13,8 @@ import type {
   SharedTag,
   TotpSetup,
 } from "./wire.js";
+
+export type * from "./files/api.js";
 
 export type Json = null | boolean | number | string | Json[] | { [field: string]: Json };
 
@@ -180,7 +183,7 @@ export interface Client {
 }
 
 /** An account's own items, or a space's. An edit is safe on this device once it resolves. */
-export interface Log {
+export interface Log extends Files {
   /** Items in no particular order, those in the trash included. See `Status.complete`. */
   list<D = Data>(kind?: string): Promise<Item<D>[]>;
   get<D = Data>(id: string): Promise<Item<D> | undefined>;
@@ -439,6 +442,7 @@ export type ErrorCode =
   | "awaiting_admin"
   | "read_only"
   | "no_spaces"
+  | "no_files"
   | "storage"
   | "unsettled"
   | "server_misbehaved"

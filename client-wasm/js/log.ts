@@ -1,5 +1,6 @@
 import type { Item, Log } from "./api.js";
 import { RimfrostError } from "./error.js";
+import { filesIn } from "./files/transfers.js";
 import { parseItems } from "./items.js";
 import type { Session } from "./session.js";
 
@@ -30,6 +31,7 @@ export function logOf(session: Session, space?: string): Omit<Log, "status" | "o
   }
 
   return {
+    ...filesIn(session, space),
     list: async (kind) => parseItems(await call("list", space, kind), space),
     get,
     putMany,

@@ -50,7 +50,7 @@ export function link<Methods>(port: Port, local: object = {}): Link<Methods> {
       if (closed) throw closed;
       port.post(
         { id: ++lastId, method, args },
-        args.filter((arg) => arg instanceof MessagePort),
+        args.flat().filter((arg) => arg instanceof MessagePort),
       );
       open.set(lastId, { resolve, reject });
     });

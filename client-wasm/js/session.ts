@@ -34,7 +34,7 @@ export class Session {
   constructor(
     private readonly engine: Engine,
     first: News,
-    private readonly channel: string | undefined,
+    readonly channel: string | undefined,
   ) {
     this.profile = first.profile;
     ({ status: this.status, spaces: this.spaces } = this.#own = first);

@@ -11,6 +11,8 @@ mod account;
 mod client;
 #[cfg(feature = "door")]
 mod door;
+#[cfg(feature = "engine")]
+mod files;
 mod host;
 mod json;
 #[cfg(feature = "engine")]

@@ -1,6 +1,7 @@
 import { type DBSchema, type IDBPDatabase, type IDBPObjectStore, openDB } from "idb";
 
 import { RimfrostError } from "../error.js";
+import { cacheName } from "../files/kept.js";
 import { join, type PieceKey, PIECES_PER_READ, piecesAfter, split } from "./pieces.js";
 import type { Entry, Store } from "./store.js";
 
@@ -123,6 +124,7 @@ export function indexedDbStore(name: string, { onWrite, onLoss }: Watcher): Stor
           tx.objectStore("sessions").delete(account),
           tx.done,
         ]);
+        await globalThis.caches?.delete(cacheName(name, account)).catch(() => {});
         onWrite(account);
       }),
 

@@ -3,10 +3,12 @@
 // anything: pass the `Data` that a function returns to `Account.put` or `Account.update`.
 
 import type { Data, Item } from "../api.js";
-import { core, meter, reporter, transfer } from "./modules.js";
+import { bundler, core, meter, reporter, transfer } from "./modules.js";
+import { stored } from "./stored.js";
 import type * as T from "./types.js";
 
 export { type PartedKind, PARTS } from "../from-rust/parts.js";
+export { isEncrypted, listedIn, type Opened, openImport, writeExport } from "./bundle.js";
 export { fold } from "./fold.js";
 export { rank } from "./rank.js";
 export type * from "./types.js";
@@ -188,11 +190,5 @@ export function exportItems(
 
 /** Ends the workers behind these functions, and with them every secret that they saw. */
 export function endVaultWorkers(): void {
-  for (const module of [core, meter, reporter, transfer]) module.end();
-}
-
-/** An item as its record has it, which is how the Rust side takes it. */
-function stored({ data, trashed, conflicts }: Item): Data {
-  const conflicting = Object.keys(conflicts).length > 0;
-  return { ...data, ...(trashed && { trashed }), ...(conflicting && { conflicts }) };
+  for (const module of [core, meter, reporter, transfer, bundler]) module.end();
 }

@@ -58,6 +58,18 @@ export interface Transfer {
   exportItems(items: Data[], format: T.ExportFormat, passphrase: string): Uint8Array;
 }
 
+type Bytes = Uint8Array<ArrayBuffer>;
+
+/** It has state from call to call. */
+export interface Bundle extends Pick<Transfer, "checkSize"> {
+  beginBundle(items: Data[], passphrase: string): Bytes;
+  addToBundle(id: string, bytes: Uint8Array): Bytes;
+  endBundle(): Bytes;
+  feedBundle(bytes: Uint8Array): number;
+  openBundle(passphrase?: string): void;
+  nextOfBundle(): [bytes?: Bytes, id?: string];
+}
+
 class Module<Methods> {
   readonly #start: () => Worker;
   #running?: { worker: Worker; link: Link<Methods> };
@@ -98,6 +110,8 @@ class Module<Methods> {
 
 const startMeter = () =>
   new Worker(new URL("./workers/meter.js", import.meta.url), { type: "module" });
+const startTransfer = () =>
+  new Worker(new URL("./workers/transfer.js", import.meta.url), { type: "module" });
 
 export const core = new Module<Core>(
   () => new Worker(new URL("./workers/core.js", import.meta.url), { type: "module" }),
@@ -105,6 +119,5 @@ export const core = new Module<Core>(
 export const meter = new Module<Meter>(startMeter);
 /** A long report must not hold up the live meter. */
 export const reporter = new Module<Meter>(startMeter);
-export const transfer = new Module<Transfer>(
-  () => new Worker(new URL("./workers/transfer.js", import.meta.url), { type: "module" }),
-);
+export const transfer = new Module<Transfer>(startTransfer);
+export const bundler = new Module<Bundle>(startTransfer);

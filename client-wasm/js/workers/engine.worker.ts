@@ -6,7 +6,7 @@ import type { Door } from "../../generated/door.js";
 import type * as engine from "../../generated/engine.js";
 import type { Profile, SpaceInfo, Status } from "../api.js";
 import { toFailure } from "../error.js";
-import { link } from "../rpc.js";
+import { link, portOf } from "../rpc.js";
 import type { Place, Store } from "../store/store.js";
 import type { Cost } from "../wire.js";
 import { Host } from "./host.js";
@@ -80,7 +80,9 @@ const methods = {
   /** The page hears of a call's effects before it hears its result. */
   async call(name: AccountCall, args: unknown[]): Promise<unknown> {
     const method = account[name] as (...args: unknown[]) => Promise<unknown>;
-    return method.apply(account, args).catch(blame).finally(report);
+    // A transfer of a file has a channel of its own to the page.
+    const linked = args.map((arg) => (arg instanceof MessagePort ? link(portOf(arg)).remote : arg));
+    return method.apply(account, linked).catch(blame).finally(report);
   },
 };
 

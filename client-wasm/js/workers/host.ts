@@ -1,5 +1,6 @@
 // What the engine runs on. `src/host.rs` is the other half.
 
+import { cacheName, throughCache } from "../files/kept.js";
 import type { Store } from "../store/store.js";
 import type { KdfPool } from "./kdf-pool.js";
 
@@ -12,13 +13,21 @@ export class Host {
   ) {}
 
   fetch(method: string, path: string, headers: string, body?: Uint8Array<ArrayBuffer>): Call {
-    return new Call(new URL(path, this.server), {
-      method,
-      headers: JSON.parse(headers) as [string, string][],
-      body,
-      credentials: this.cookies ? "same-origin" : "omit",
-      cache: "no-store",
-      redirect: "error",
+    const pairs = JSON.parse(headers) as [string, string][];
+    const account = pairs.find(([name]) => name === "rimfrost-account")?.[1];
+    return new Call((signal) => {
+      const ask = () =>
+        fetch(new URL(path, this.server), {
+          method,
+          headers: pairs,
+          body,
+          credentials: this.cookies ? "same-origin" : "omit",
+          cache: "no-store",
+          redirect: "error",
+          signal,
+        });
+      if (method !== "GET" || !account) return ask();
+      return throughCache(cacheName(`rimfrost ${this.server}`, account), path, ask);
     });
   }
 
@@ -40,8 +49,8 @@ class Call {
   #body: ReadableStreamDefaultReader<Uint8Array> | undefined;
   #finished = false;
 
-  constructor(url: URL, init: RequestInit) {
-    this.#response = fetch(url, { ...init, signal: this.#controller.signal });
+  constructor(send: (signal: AbortSignal) => Promise<Response>) {
+    this.#response = send(this.#controller.signal);
   }
 
   async status(): Promise<number> {

@@ -5,6 +5,8 @@
     any(feature = "core", feature = "meter", feature = "transfer")
 ))]
 
+#[cfg(feature = "transfer")]
+mod bundle;
 #[cfg(feature = "core")]
 mod items;
 mod js;

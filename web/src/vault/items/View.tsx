@@ -16,6 +16,7 @@ import { Notice } from "../../ui/Notice.tsx";
 import { Page } from "../../ui/Page.tsx";
 import { toast } from "../../ui/toast.tsx";
 import { contentsOf, KINDS, rowsOf } from "../catalog.ts";
+import { FileNames, Files } from "../files/Files.tsx";
 import { Reminder } from "../seeds/Reminder.tsx";
 import { Copy, Line, Pending, Secret } from "../values.tsx";
 import { DerivedPassword, RecipeSection } from "./Derived.tsx";
@@ -31,6 +32,7 @@ const LABELS = {
   totp: "Authenticator secret",
   notes: "Notes",
   fields: "Custom fields",
+  files: "Files",
 };
 
 export function View({ id }: { id?: string }) {
@@ -100,6 +102,7 @@ export function View({ id }: { id?: string }) {
       />
       <Values item={item} shown={shown} />
       {shown.recipe && <RecipeSection site={item} recipe={shown.recipe} />}
+      <Files item={item} />
       <History history={shown.history} />
       <NotChosen item={item} values={shown.notChosen} />
       <Imported details={item.data.imported} />
@@ -258,6 +261,7 @@ function Imported({ details }: { details: Json | undefined }) {
 function conflicting(item: Item, field: string, value: Json): ComponentChildren {
   if (field === "recipe" && !item.space)
     return <DerivedPassword label="Password" recipe={value as Recipe} />;
+  if (field === "files") return <FileNames list={value} />;
   if (field === "fields" && Array.isArray(value)) {
     const pairs = value.map((pair) => Object(pair) as { name?: string; value?: string });
     const text = pairs.map((pair) => `${pair.name}: ${pair.value}`).join("\n");

@@ -1,14 +1,18 @@
 import { useState } from "preact/hooks";
-import { type ExportFormat, exportItems } from "rimfrost/vault";
-import { count } from "../../format.ts";
+import { filesOf } from "rimfrost";
+import { type ExportFormat, exportItems, writeExport } from "rimfrost/vault";
+import { count, formatBytes } from "../../format.ts";
 import { useAccount } from "../../session/context.ts";
 import { permitExport } from "../../session/export.ts";
 import { useItems } from "../../session/items.ts";
 import { download } from "../../ui/download.ts";
+import { Checkbox } from "../../ui/fields.tsx";
+import { useLoad } from "../../ui/load.ts";
 import { NewPassword } from "../../ui/NewPassword.tsx";
 import { Notice } from "../../ui/Notice.tsx";
 import { Section } from "../../ui/Page.tsx";
 import { ProofForm } from "../../ui/ProofForm.tsx";
+import { saveAs } from "../../ui/save.ts";
 import { toast } from "../../ui/toast.tsx";
 import { Choices } from "../fields.tsx";
 import { Tab } from "../Tab.tsx";
@@ -19,7 +23,7 @@ const FORMATS = [
     "Encrypted",
     "Everything, activities and seeds included, under a passphrase. The age program opens it too.",
   ],
-  ["json", "Plain JSON", "Everything, not encrypted."],
+  ["json", "Plain JSON", "All but files, not encrypted."],
   ["bitwarden", "Bitwarden JSON", "Logins and notes, for moving to another manager."],
   ["csv", "CSV", "Logins and notes, for a spreadsheet."],
 ] as const;
@@ -39,30 +43,57 @@ export function Export() {
   // A new round empties the forms, so that no password is left in them.
   const [round, setRound] = useState(0);
   const derived = useItems("derived")?.filter(({ trashed }) => !trashed).length ?? 0;
+  const files = useLoad(async () => (await account.list()).flatMap(filesOf)).value ?? [];
+  const fileBytes = files.reduce((sum, { size }) => sum + size, 0);
+  const [withFiles, setWithFiles] = useState(true);
+  const [done, setDone] = useState(0);
 
   async function save({ password }: { password: string }): Promise<void> {
     await permitExport(account, password);
-    const bytes = await exportItems(await account.list(), format, passphrase);
+    const items = await account.list();
     const name = `rimfrost-${new Date().toISOString().slice(0, 10)}${ENDINGS[format]}`;
-    download(name, bytes as Uint8Array<ArrayBuffer>);
+    if (format === "encrypted") {
+      const sink = await saveAs(name, withFiles ? fileBytes : 0);
+      if (!sink) return;
+      const options = { withFiles, onProgress: setDone };
+      await writeExport(account, items, passphrase, sink, options).finally(() => setDone(0));
+    } else {
+      download(name, (await exportItems(items, format)) as Uint8Array<ArrayBuffer>);
+    }
     toast(`Exported as ${name}.`);
     setPassphrase("");
     setRound(round + 1);
   }
 
   const sealing = (
-    <NewPassword
-      label="Passphrase for the file"
-      email={email}
-      value={passphrase}
-      onValue={setPassphrase}
-    />
+    <>
+      <NewPassword
+        label="Passphrase for the file"
+        email={email}
+        value={passphrase}
+        onValue={setPassphrase}
+      />
+      {files.length > 0 && (
+        <Checkbox
+          label={`Include ${count(files.length, "file")} (${formatBytes(fileBytes)})`}
+          name="files"
+          checked={withFiles}
+          onChecked={setWithFiles}
+        />
+      )}
+      {done > 0 && <progress aria-label="Files exported" value={done} max={fileBytes} />}
+    </>
   );
   const warnings = (
     <>
       <Notice tone="warning" title="This file is not encrypted">
         Anyone who gets it can read your passwords. Delete it when you are done with it.
       </Notice>
+      {files.length > 0 && (
+        <Notice>
+          It leaves out your {count(files.length, "file")}. The encrypted format keeps those.
+        </Notice>
+      )}
       {format !== "json" && derived > 0 && (
         <Notice>
           It leaves out your {count(derived, "derived password")}. The first two formats keep those.

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Data } from "rimfrost";
-import { decryptFile, loadFile } from "rimfrost/vault";
+import { isEncrypted, type Opened as OpenedFile, openImport } from "rimfrost/vault";
 import { count, messageOf } from "../../format.ts";
 import { useAccount } from "../../session/context.ts";
 import { Button } from "../../ui/Button.tsx";
@@ -8,6 +8,7 @@ import { Form } from "../../ui/Form.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
 import { Empty, Section } from "../../ui/Page.tsx";
+import { toast } from "../../ui/toast.tsx";
 import { at, FileField, SecretField } from "../fields.tsx";
 import { Tab } from "../Tab.tsx";
 import { Pending } from "../values.tsx";
@@ -27,10 +28,13 @@ export function Import() {
   const [picked, setPicked] = useState<{ file?: File; round: number }>({ round: 0 });
   const [progress, setProgress] = useState<Progress>();
 
-  async function save(items: Data[]): Promise<void> {
-    const total = items.length;
+  async function save(previewed: Data[], from: OpenedFile): Promise<void> {
+    const total = previewed.length;
     let saved = 0;
     try {
+      setProgress({ saved, total });
+      const { items, missing } = await from.storeFiles(account, previewed);
+      if (missing > 0) toast(`The export lacks ${count(missing, "file")} that its items list.`);
       while (saved < total) {
         setProgress({ saved, total });
         saved += (await account.putMany(items.slice(saved, saved + BATCH))).length;
@@ -70,15 +74,21 @@ export function Import() {
   );
 }
 
-function Opened({ file, onImport }: { file: File; onImport: (items: Data[]) => Promise<void> }) {
-  const { value, error } = useLoad(() => loadFile(file));
+interface OpenedProps {
+  file: File;
+  onImport: (items: Data[], from: OpenedFile) => Promise<void>;
+}
+
+function Opened({ file, onImport }: OpenedProps) {
+  const { value, error } = useLoad(async () => ({
+    plain: (await isEncrypted(file)) ? undefined : await openImport(file),
+  }));
   const [passphrase, setPassphrase] = useState("");
-  const [decrypted, setDecrypted] = useState<Uint8Array>();
+  const [decrypted, setDecrypted] = useState<OpenedFile>();
   if (!value) return <Pending error={error} />;
-  if (decrypted || !value.encrypted)
-    return <Preview bytes={decrypted ?? value.bytes} onImport={onImport} />;
-  const open = async () =>
-    setDecrypted(await at("passphrase", decryptFile(value.bytes, passphrase)));
+  const opened = decrypted ?? value.plain;
+  if (opened) return <Preview bytes={opened.bytes} onImport={(items) => onImport(items, opened)} />;
+  const open = async () => setDecrypted(await at("passphrase", openImport(file, passphrase)));
   return (
     <Section title="This file is encrypted">
       <Form submit="Open" working="Decrypting…" onSubmit={open}>
