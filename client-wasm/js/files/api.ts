@@ -10,6 +10,8 @@ export type Attachment = {
   /** It opens the file, so show it no more than a password. */
   readonly key: string;
   readonly hash: string;
+  /** The space that has it, if its item was an edit that the space no longer took. */
+  readonly left_in?: string;
 };
 
 /** Content that is no `File`. It is read from start to end, and again if it has to start anew. */

@@ -10,8 +10,8 @@ export function filesOf({ data, conflicts }: Item<unknown>): Attachment[] {
   const files = new Map<string, Attachment>();
   for (const member of lists.filter(Array.isArray).flat()) {
     if (!isFile(member) || files.has(member.id)) continue;
-    const { id, name, type = "", size, key, hash } = member;
-    files.set(id, { id, name: tidy(name), type: tidy(String(type)), size, key, hash });
+    const { name, type = "" } = member;
+    files.set(member.id, { ...member, name: tidy(name), type: tidy(String(type)) });
   }
   return [...files.values()];
 }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use rimfrost_shared::file::Layout;
 use rimfrost_shared::keys::FileCipher;
-use rimfrost_shared::{FileHash, FileId, FileKey};
+use rimfrost_shared::{FileHash, FileId, FileKey, SpaceId};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::item::kinds::FILES;
@@ -28,6 +28,9 @@ pub struct Attachment {
     pub size: u64,
     pub(super) key: FileKey,
     pub(super) hash: FileHash,
+    /// The space that has it, if its item was an edit that the space no longer took.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) left_in: Option<SpaceId>,
 }
 
 impl Attachment {
@@ -66,6 +69,18 @@ impl Document {
             .chain(self.conflicts.get(FILES).into_iter().flatten());
         let (members, mut seen) = (lists.filter_map(Field::read::<Vec<Field>>), HashSet::new());
         members.flatten().filter(|member| seen.insert(member.canonical())).collect()
+    }
+
+    /// For an item that leaves a space with no server at hand, and so without its files.
+    pub(crate) fn leaving_files_in(self, space: SpaceId) -> Self {
+        let mark = |member: Field| match member.read::<Attachment>() {
+            Some(file) => Field::new(&Attachment { left_in: Some(space), ..file }),
+            None => member,
+        };
+        let (mut marked, files) =
+            (self.clone(), Vec::from_iter(self.files().into_iter().map(mark)));
+        marked.set_files(&files);
+        if !files.is_empty() && marked.has_room() { marked } else { self }
     }
 
     pub(super) fn files_to_edit(&self) -> Result<Vec<Field>> {

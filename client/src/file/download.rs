@@ -31,6 +31,23 @@ pub struct Download {
 impl Log {
     /// Starts to fetch a file of one of this log's items.
     pub async fn download(&self, file: &Attachment) -> Result<Download> {
+        let Some(space) = file.left_in.filter(|_| self.space_id().is_none()) else {
+            return self.download_own(file).await;
+        };
+        let gone = || {
+            let advice = "This file stayed behind in a space, where this account can no longer get \
+                          it. Ask a member for it, or remove it from the item.";
+            Error::InvalidInput(advice.to_owned())
+        };
+        match self.account.space(space).await.ok_or_else(gone)?.download_own(file).await {
+            Err(error) if error == AlarmKind::FileMissing.into() || error.is(Code::Conflict) => {
+                Err(gone())
+            }
+            outcome => outcome,
+        }
+    }
+
+    async fn download_own(&self, file: &Attachment) -> Result<Download> {
         let (cipher, route) = (file.cipher()?, Route::new(self, file.id));
         let listed = route.hashes(cipher.layout().hashes_bytes()).await;
         let listed = listed.map_err(if_missing(AlarmKind::FileMissing))?;

@@ -40,6 +40,7 @@ impl Log {
                         size,
                         key,
                         hash,
+                        left_in: None,
                     });
                 }
                 Ok(None) => self.abandon_upload(slot).await?,

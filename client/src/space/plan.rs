@@ -128,7 +128,9 @@ impl Local {
     }
 
     fn plan_keeping(&self, space: SpaceId, others: Vec<Document>) -> Step {
-        let private = |item: Document| Change::added(RecordId::random(), item.into_private_text());
+        let private = |item: Document| {
+            Change::added(RecordId::random(), item.leaving_files_in(space).into_private_text())
+        };
         let (log, mut kept) =
             (LogId::Space(space), Vec::from_iter(others.into_iter().map(private)));
         let mut withdrawn = Vec::new();
