@@ -16,7 +16,7 @@ use rimfrost_shared::{FileId, RecordId};
 #[cfg(feature = "native")]
 pub use source::FileSource;
 pub use source::Source;
-pub(crate) use sweep::Swept;
+pub(crate) use sweep::{NamedFiles, Swept};
 
 use crate::item::Field;
 use crate::{Error, Log, Result};

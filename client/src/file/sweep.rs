@@ -1,9 +1,9 @@
 //! Telling the server which files are in use, which it cannot see for itself.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rimfrost_shared::FileId;
 use rimfrost_shared::wire::{FileSweep, Files};
+use rimfrost_shared::{FileId, RecordId};
 
 use super::attachment::id_of;
 use crate::account::Turn;
@@ -15,6 +15,14 @@ use crate::{Error, Log, Result};
 const LOOK_EVERY_SECONDS: u64 = 60 * 60;
 /// The ids that fit one request.
 const BATCH: usize = 1_000;
+
+/// What a replica's synced records name, so that a sweep need not walk through them all.
+#[derive(Default)]
+pub(crate) struct NamedFiles {
+    by_record: BTreeMap<RecordId, Vec<FileId>>,
+    /// A deleted item may have had files.
+    has_deletions: bool,
+}
 
 /// The last sweep of a log that went through.
 pub(crate) struct Swept {
@@ -73,18 +81,24 @@ impl Log {
 
 /// The files that any text names. `None` if nothing suggests that the log has ever had one.
 fn named_in(replica: &Replica) -> Option<BTreeSet<FileId>> {
-    let set_aside: Vec<_> =
-        replica.drafts().filter_map(|(_, it)| Text::parse(it.into()).ok()).collect();
-    let texts = replica.synced_texts().chain(replica.unsent_texts()).map(|(_, text)| text);
-    let mut named = None;
-    for text in texts.chain(&set_aside) {
-        if text.may_name_files() {
-            named
-                .get_or_insert_with(BTreeSet::new)
-                .extend(Document::of(text).files().iter().filter_map(id_of));
-        } else if text.is_deleted() {
-            named.get_or_insert_default();
-        }
+    let set_aside = replica.drafts().filter_map(|(_, json)| Text::parse(json.into()).ok());
+    let unsent = replica.unsent_texts().map(|(_, text)| text.clone());
+    let local: Vec<_> = unsent.chain(set_aside).filter_map(|text| ids_in(&text)).collect();
+    let synced = &replica.files;
+    let lists = synced.by_record.values().chain(&local);
+    let is_relevant = synced.has_deletions || lists.clone().next().is_some();
+    is_relevant.then(|| lists.flatten().copied().collect())
+}
+
+fn ids_in(text: &Text) -> Option<Vec<FileId>> {
+    text.may_name_files().then(|| Document::of(text).files().iter().filter_map(id_of).collect())
+}
+
+impl NamedFiles {
+    /// Takes a record's newest text.
+    pub fn note(&mut self, id: RecordId, text: Option<&Text>) {
+        self.has_deletions |= text.is_some_and(Text::is_deleted);
+        self.by_record.remove(&id);
+        self.by_record.extend(text.and_then(ids_in).map(|files| (id, files)));
     }
-    named
 }

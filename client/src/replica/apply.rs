@@ -100,7 +100,7 @@ impl Replica {
             Records::All(records) => {
                 self.records = HashMap::with_capacity(records.len());
                 (self.under_retired_keys, self.unreadable) = Default::default();
-                (self.conflicted, self.reserved) = Default::default();
+                (self.conflicted, self.reserved, self.files) = Default::default();
                 self.complete = true;
                 records
             }
@@ -117,6 +117,7 @@ impl Replica {
             mark(&mut self.unreadable, record.id, text.is_none());
             mark(&mut self.conflicted, record.id, text.as_ref().is_some_and(Text::awaits_choice));
             mark(&mut self.reserved, record.id, text.as_ref().is_some_and(Text::is_reserved));
+            self.files.note(record.id, text.as_ref());
             self.records.insert(record.id, Synced { record, text });
         }
         self.accepted = Some(Accepted { head, chain, mended: false });

@@ -28,6 +28,7 @@ pub use trail::Link;
 pub use verify::{Floor, Pulled, RosterNews, Verified};
 
 use self::trail::Trail;
+use crate::file::NamedFiles;
 use crate::item::Text;
 
 #[derive(Default)]
@@ -46,6 +47,7 @@ pub struct Replica {
     unreadable: BTreeSet<RecordId>,
     conflicted: BTreeSet<RecordId>,
     reserved: BTreeSet<RecordId>,
+    pub(crate) files: NamedFiles,
     /// The revs from before a repair. What it puts back goes above them, so that the next device to
     /// repair can tell that it is the later.
     revs_lost: HashMap<RecordId, u64>,
