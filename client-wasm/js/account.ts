@@ -52,7 +52,9 @@ export function accountOf(session: Session, place: Place, server: string): Accou
     dismissNotices: () => call("dismissNotices"),
     signInAgain: proving("signInAgain"),
     doubts: () => parse(call("doubts")),
-    repair: (rotation, agreed) => call("repair", json(rotation), agreed?.recordsAltered ?? true),
+    repair: (rotation, agreed) =>
+      call("repair", json(rotation), agreed && json([agreed.recordsAltered, agreed.commitsLost])),
+    checkpoint: () => call("checkpoint"),
 
     checkPassword: (password) => proving("checkPassword")({ password }),
     changePassword: proving("changePassword"),

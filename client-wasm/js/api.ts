@@ -135,6 +135,12 @@ export interface Device {
   sharedComputer?: boolean;
 }
 
+/** For a device that stores nothing, such as a Node process, and would not know a rollback. */
+export interface Remembering {
+  /** From `Account.checkpoint`, kept since last time. An older copy then gives `Status.alarm`. */
+  checkpoint?: string;
+}
+
 export interface SignUp extends Device {
   email: string;
   handle: string;
@@ -147,7 +153,7 @@ export interface SignUp extends Device {
   link?: string;
 }
 
-export interface Recover extends Device {
+export interface Recover extends Device, Remembering {
   email: string;
   recoveryCode: string;
   /** Ask for it after a `mailed_code_required` error. Without it, another is mailed. */
@@ -172,7 +178,7 @@ export interface Client {
   readRecoveryCode(typed: string): Promise<string>;
 
   signUp(request: SignUp): Promise<Account>;
-  signIn(request: Proof & Device & { email: string }): Promise<Account>;
+  signIn(request: Proof & Device & Remembering & { email: string }): Promise<Account>;
   /** Works offline. A password that fails here is tried online, in case it was changed. */
   unlock(request: Proof & { accountId: string }): Promise<Account>;
   recover(request: Recover): Promise<Account>;
@@ -255,11 +261,13 @@ export interface Account extends Log {
   dismissNotices(): Promise<void>;
   /** Starts a new session after `signed_out`, with the password that the server now has. */
   signInAgain(proof: Proof): Promise<void>;
+  /** The heads that this device has accepted, with no secret. See `Remembering`. */
+  checkpoint(): Promise<string | undefined>;
   /** What a repair could not check, to ask the person about. It changes nothing. */
   doubts(): Promise<Doubts>;
   /**
-   * Merges this device's data back into a restored server. See `Alarm.needsRotation`. Given the
-   * doubts that the person `agreed` to, it takes altered records only if those said so.
+   * Merges this device's data back into a restored server. See `Alarm.needsRotation`. It takes no
+   * more on trust than the doubts that the person `agreed` to; without those, whatever is there.
    */
   repair(rotation?: Proof & { recoveryCode: string }, agreed?: Doubts): Promise<void>;
 

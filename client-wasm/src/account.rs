@@ -116,17 +116,24 @@ impl Account {
         Ok(json::doubts(self.account.doubts().await?).to_string())
     }
 
-    pub async fn repair(&self, rotation: Option<String>, takes_altered: bool) -> Result {
+    pub async fn checkpoint(&self) -> Option<String> {
+        self.account.checkpoint().await.as_ref().map(json::text)
+    }
+
+    pub async fn remember(&self, checkpoint: String) -> Result {
+        Ok(self.account.remember(&json::parse(&checkpoint, "checkpoint")?).await?)
+    }
+
+    /// `agreed` is `[recordsAltered, commitsLost]`, as the person was told.
+    pub async fn repair(&self, rotation: Option<String>, agreed: Option<String>) -> Result {
         let request = rotation.as_deref().map(Request::parse).transpose()?;
         let code =
             request.as_ref().map(|(request, _)| request.recovery_code.parse()).transpose()?;
         let credentials = request.as_ref().map(|(request, password)| request.credentials(password));
         let rotation = credentials.zip(code.as_ref());
-        if takes_altered {
-            return Ok(self.account.repair(rotation).await?);
-        }
+        let Some(told) = agreed else { return Ok(self.account.repair(rotation).await?) };
         let mut agreed = self.account.doubts().await?;
-        agreed.records_altered = false;
+        (agreed.records_altered, agreed.commits_lost) = json::parse(&told, "list of doubts")?;
         Ok(self.account.repair_within(agreed, rotation).await?)
     }
 }

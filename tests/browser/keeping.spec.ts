@@ -31,9 +31,8 @@ function storedSizes(page: Page): Promise<number[]> {
         request.onsuccess = () => resolve(request.result);
         request.onerror = () => reject(request.error);
       });
-    const [found] = await indexedDB.databases();
-    if (!found?.name) return [];
-    const opening = indexedDB.open(found.name);
+    // Chromium's `databases()` never answers if it is called while the site's data is being erased.
+    const opening = indexedDB.open(`rimfrost ${location.origin}/`);
     // Looking must not bring a database that was just erased back, empty.
     opening.onupgradeneeded = () => opening.transaction?.abort();
     const db = await result(opening);

@@ -4,7 +4,7 @@ import { parent } from "#platform";
 
 import type { Door } from "../../generated/door.js";
 import type * as engine from "../../generated/engine.js";
-import type { Profile, SpaceInfo, Status } from "../api.js";
+import type { Profile, Remembering, SpaceInfo, Status } from "../api.js";
 import { toFailure } from "../error.js";
 import { link, portOf } from "../rpc.js";
 import type { Place, Store } from "../store/store.js";
@@ -70,6 +70,13 @@ const methods = {
   async open(setup: Setup, way: WayIn, request: string): Promise<News> {
     account = await enter(setup, way, request).catch(blame);
     pool.release();
+    const { checkpoint } = JSON.parse(request) as Remembering;
+    await (checkpoint &&
+      account.remember(checkpoint).catch((error: unknown) => {
+        // This worker may be kept for the next try, and must not hold keys meanwhile.
+        account.free();
+        throw error;
+      }));
     // After a sign-in the first list should be whole. What goes wrong shows in the status.
     if (way !== "unlock") await account.syncAll().catch(() => {});
     void account.watch(report);

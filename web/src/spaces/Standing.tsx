@@ -7,6 +7,7 @@ import { navigate } from "../router.ts";
 import { Unsent } from "../settings/Unsent.tsx";
 import { Button } from "../ui/Button.tsx";
 import { Confirm } from "../ui/Dialog.tsx";
+import { Checkbox } from "../ui/fields.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { toast } from "../ui/toast.tsx";
 import { canWrite, type SpaceView } from "./logs.ts";
@@ -116,6 +117,7 @@ interface DialogProps {
 }
 
 function Repair({ space, onClose }: DialogProps) {
+  const [sure, setSure] = useState(false);
   const repair = () => space.log.repair().then(() => toast("The space is repaired."));
   return (
     <Confirm title="Repair this space" confirm="Repair" onConfirm={repair} onClose={onClose}>
@@ -123,6 +125,21 @@ function Repair({ space, onClose }: DialogProps) {
         <strong>First ask whoever runs the server whether it was restored from a backup.</strong> If
         it was not, the server or a member may have tampered with the space.
       </p>
+      {!space.status.complete && (
+        <>
+          <Notice tone="warning" title="This device has no whole copy of the space">
+            A repair from here accepts the loss of whatever the server lacks. Use a member's device
+            that has one, if you can.
+          </Notice>
+          <Checkbox
+            label="Repair from here all the same"
+            name="sure"
+            required
+            checked={sure}
+            onChecked={setSure}
+          />
+        </>
+      )}
       <p>
         A repair puts back the members and items that this device has seen. What no member's
         signature vouches for is set aside, for you to look through.
