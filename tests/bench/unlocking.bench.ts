@@ -1,6 +1,6 @@
 // What a person waits for, in the real app in Chromium, beside libsodium.js in the same browser.
 
-import type { Page } from "@playwright/test";
+import type { Locator, Page } from "@playwright/test";
 import {
   button,
   expect,
@@ -11,9 +11,11 @@ import {
   installed,
   type Member,
   rows,
+  sampleLogins,
   signIn,
   test,
 } from "../browser/harness/index.ts";
+import { found, items } from "../browser/vault.ts";
 import { fill, inTurn, quantile, referencePage, report } from "./measure.ts";
 
 declare const sodium: typeof import("libsodium-wrappers-sumo");
@@ -124,13 +126,11 @@ test("unlocking with 10,000 items in 20 spaces", async ({ newScripted, newDevice
   report("Unlock of 10,000 items in 20 spaces; the same in the own log", times.spaces, times.own);
 });
 
-test("searching 100,000 items", async ({ page, newScripted }) => {
-  const member = await newScripted();
-  await fill(member.account, 100_000);
-  await signIn(page, member);
-  const times = await field(page, "Search my list").evaluate(async (search: HTMLInputElement) => {
+/** For each letter, the time from its key to the next frame. */
+function typeTimed(search: Locator, text: string): Promise<number[]> {
+  return search.evaluate(async (search: HTMLInputElement, text) => {
     const times: number[] = [];
-    for (const letter of "trip 004711") {
+    for (const letter of text) {
       await new Promise((resolve) => setTimeout(resolve, 150));
       const start = performance.now();
       search.value += letter;
@@ -140,8 +140,44 @@ test("searching 100,000 items", async ({ page, newScripted }) => {
       times.push(performance.now() - start);
     }
     return times;
-  });
+  }, text);
+}
+
+test("searching 100,000 activities", async ({ page, newScripted }) => {
+  const member = await newScripted();
+  await fill(member.account, 100_000);
+  await signIn(page, member);
+  const times = await typeTimed(field(page, "Search my list"), "trip 004711");
   await expect(rows(page)).toHaveText([/Trip 004711/]);
-  report("Search in 100,000 items, from a key to the next frame: median", quantile(times, 0.5));
+  report(
+    "Search in 100,000 activities, from a key to the next frame: median",
+    quantile(times, 0.5),
+  );
   report("The same: slowest key", quantile(times, 1));
+});
+
+test("searching a vault of 100,000 items", async ({ browser, server, page, newScripted }) => {
+  const member = await newScripted();
+  const logins = sampleLogins(100_000);
+  while (logins.length > 0) await member.account.putMany(logins.splice(0, 10_000));
+  await member.account.sync();
+  await signIn(page, member);
+  await go(page, "/vault");
+  await expect(found(page)).toHaveText("100,000 items");
+
+  const search = field(page, "Search the vault");
+  const times = await inTurn({
+    async slowestKey() {
+      await search.clear();
+      const keys = await typeTimed(search, "ferry t 4711");
+      await expect(items(page)).toHaveText([/Ferry Tickets 4711/]);
+      return quantile(keys, 1);
+    },
+    derivation: () => libsodiumCalls(referencePage(browser, server.url), 1),
+  });
+  report(
+    "The slowest key of a search in a vault of 100,000; one libsodium.js call",
+    times.slowestKey,
+    times.derivation,
+  );
 });

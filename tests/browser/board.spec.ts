@@ -148,6 +148,8 @@ test("every change of visibility, as the other member and the server see it", as
       /^(?=.*SUMMARY:Midnight kayak)(?=.*DTSTART:20990621T213000Z)/s,
     );
     await button(theirs, "Copy to my list").click();
+    await expect(link(theirs, "In my list")).toBeVisible();
+    await expect(button(theirs, "Copy to my list")).toBeHidden();
     await link(theirs, "My list").click();
     await expect(row(theirs, title)).toContainText(/21 Jun 2099.*23:30.*Private/);
   });

@@ -190,6 +190,7 @@ test("a second factor guards sign-in, and a revoked device keeps its edits", asy
   await test.step("the password alone fails, and so does a used code", async () => {
     await trySignIn(phone, member);
     await expect(factor).toBeFocused();
+    await expect(phone.getByRole("alert")).toBeHidden();
     await factor.fill(code);
     await button(phone, "Sign in").click();
     await expect(factor).toHaveAttribute("aria-invalid", "true");
@@ -351,6 +352,7 @@ test("a taken handle is mended in place; the cost, the email and the account's e
   await field(dialog, "I understand that this cannot be undone").check();
   await button(dialog, "Delete for good").click();
   await expect(heading(page, "Sign in")).toBeVisible();
+  await expect(page.getByText("Your account has been deleted.")).toBeVisible();
   expect(await server.run("users", "list")).not.toContain(email);
   expect((await browserStorage(page)).database.join()).not.toContain(email);
 });

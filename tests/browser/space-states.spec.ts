@@ -14,6 +14,7 @@ import {
   go,
   heading,
   link,
+  login,
   makeLink,
   members,
   newMember,
@@ -25,8 +26,6 @@ import {
   unlock,
 } from "./harness/index.ts";
 import { items, openItem, reveal } from "./vault.ts";
-
-const login = (title: string, more = {}) => ({ kind: "login", title, password: "p", ...more });
 
 async function move(page: Page, name: string, to: string): Promise<void> {
   await openItem(page, name);
@@ -78,7 +77,7 @@ test("a move shares no earlier password and no seed, and a member cannot use one
 
   await theirs.put(login("Planted", { recipe }));
   await openItem(page, "Planted");
-  expect(await reveal(page, "Password")).toBe("p");
+  expect(await reveal(page, "Password")).toBe("the password of Planted");
   await expect(page.getByText("Derived password")).toBeHidden();
 
   const [item] = await theirs.list();

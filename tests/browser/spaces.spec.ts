@@ -111,9 +111,9 @@ test("three people in browsers and one at the command line share a space, and on
 
     await go(ada, "/vault");
     await expect(items(ada)).toHaveCount(3);
-    await field(ada, "Space").selectOption("Only mine");
+    await button(ada, "Only mine").click();
     await expect(items(ada)).toHaveText([/Diary/]);
-    await field(ada, "Space").selectOption("All spaces");
+    await button(ada, "Only mine").click();
   });
 
   await test.step("a shared list stays off the board", async () => {

@@ -28,6 +28,10 @@ test("logins and notes are kept, masked, copied, checked and deleted", async ({ 
     await link(page, "New item").click();
     await expect(field(page, "Title")).toBeFocused();
     await page.keyboard.type(TITLE);
+    await link(page, "Note").click();
+    await expect(heading(page, "New note")).toBeVisible();
+    await expect(field(page, "Title")).toHaveValue(TITLE);
+    await link(page, "Login").click();
     await field(page, "Password").fill("summer2024");
     await field(page, "Websites").fill("https://ferry.example/\njavascript:alert(1)");
     await field(page, "Authenticator secret").fill("not base32: 1890");
@@ -47,7 +51,7 @@ test("logins and notes are kept, masked, copied, checked and deleted", async ({ 
   });
 
   await test.step("secrets are not in the page until asked for, and only http(s) links", async () => {
-    await expect(button(page, "Show Code")).toBeVisible();
+    await expect(button(page, "Copy Code")).toBeVisible();
     expect(await page.content()).not.toMatch(new RegExp(`summer|hush|${SECRET}`));
     expect((await page.title()) + page.url()).not.toContain("Ferry");
     expect([await reveal(page, "Password"), await reveal(page, "PIN")]).toEqual([
@@ -61,7 +65,9 @@ test("logins and notes are kept, masked, copied, checked and deleted", async ({ 
 
   await test.step("the one-time code is right, and counts down", async () => {
     const totp = new TOTP({ secret: SECRET });
-    await expect(async () => expect(await reveal(page, "Code")).toBe(totp.generate())).toPass();
+    await expect(async () =>
+      expect(await page.locator(".one-time").textContent()).toBe(totp.generate()),
+    ).toPass();
     const timer = page.getByRole("timer");
     await expect(timer).not.toHaveText((await timer.textContent()) ?? "");
   });
@@ -97,6 +103,7 @@ test("logins and notes are kept, masked, copied, checked and deleted", async ({ 
     await go(page, "/vault/new/login");
     await link(page, "Note").click();
     await expect(heading(page, "New note")).toBeVisible();
+    await expect(field(page, "Title")).toBeEmpty();
     await field(page, "Title").fill("Cabin");
     await field(page, "Notes").fill("The key is under\nthe blå mat");
     await button(page, "Save").click();

@@ -12,6 +12,7 @@ import {
   link,
   ROOT,
   signIn,
+  sitOutTheWait,
   signUp,
   test,
 } from "./harness/index.ts";
@@ -126,6 +127,7 @@ test("an encrypted export restores everything, and all four formats read back un
   await button(page, "Export").click();
   await expect(field(page, "Account password")).toHaveAttribute("aria-invalid", "true");
   await field(page, "Account password").fill(member.password);
+  await sitOutTheWait(page);
   const sealed = await downloadBy(button(page, "Export"));
   expect(String(sealed.bytes)).toMatch(/^age-encryption\.org\/v1\n-> scrypt \S+ 18\n/);
 

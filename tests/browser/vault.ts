@@ -15,6 +15,7 @@ export async function openItem(page: Page, name: string): Promise<void> {
   await items(page)
     .filter({ has: page.getByText(name, { exact: true }) })
     .getByRole("link")
+    .first()
     .click();
   await expect(heading(page, name)).toBeVisible();
 }

@@ -6,6 +6,8 @@ use time::UtcDateTime;
 use crate::{Item, item};
 
 const LINE_BYTES: usize = 75;
+/// A `scheduled_at` at this second of a UTC day, 11:00:01, stands for all of that date.
+const WHOLE_DAY: i64 = 11 * 3600 + 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a calendar needs an activity with a time; give one a time first")]
@@ -27,17 +29,23 @@ pub fn to_ics<'a>(
 
 fn event(id: &str, activity: &Item, now: i64) -> Option<Vec<String>> {
     let number = |key| activity.get(key).and_then(Value::as_f64);
-    let start = timestamp(number("scheduled_at")? as i64)?;
+    let scheduled = number("scheduled_at")? as i64;
+    let start = match (timestamp(scheduled)?, scheduled.rem_euclid(86_400)) {
+        (start, WHOLE_DAY) => format!("DTSTART;VALUE=DATE:{}", &start[..8]),
+        (start, _) => format!("DTSTART:{start}"),
+    };
     let mut lines = vec![
         "BEGIN:VEVENT".into(),
         format!("UID:{}@rimfrost", escape(id)),
         format!("DTSTAMP:{}", timestamp(now)?),
-        format!("DTSTART:{start}"),
+        start,
         format!("SUMMARY:{}", escape(item::name(activity))),
     ];
-    let place = item::text(activity, "loc_label");
-    if !place.is_empty() {
-        lines.push(format!("LOCATION:{}", escape(place)));
+    for (name, field) in [("LOCATION", "loc_label"), ("DESCRIPTION", "notes")] {
+        let text = item::text(activity, field);
+        if !text.is_empty() {
+            lines.push(format!("{name}:{}", escape(text)));
+        }
     }
     if let (Some(lat), Some(lng)) = (number("loc_lat"), number("loc_lng")) {
         lines.push(format!("GEO:{lat:.6};{lng:.6}"));

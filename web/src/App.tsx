@@ -15,6 +15,7 @@ export function App() {
   const [account, setAccount] = useState<Account>();
   const [leaving, setLeaving] = useState(false);
   const [failure, setFailure] = useState<string>();
+  const [farewell, setFarewell] = useState<string>();
   const unlocked = useRef(account);
   unlocked.current = account;
 
@@ -27,12 +28,14 @@ export function App() {
     resumeInvitation();
     setAccount(opened);
     setFailure(undefined);
+    setFarewell(undefined);
   };
 
-  async function leave(erasing: Promise<void>): Promise<void> {
+  async function leave(erasing: Promise<void>, done?: string): Promise<void> {
     setLeaving(true);
     try {
       await erasing;
+      setFarewell(done);
       if (account) stopGuarding(account.profile.accountId);
     } catch (thrown) {
       // The account may have closed already, and taken the dialog that would say this with it.
@@ -44,6 +47,7 @@ export function App() {
     navigate("/", { replace: true });
   }
 
-  if (!account) return leaving ? <Loading /> : <Entry open={open} failure={failure} />;
+  if (!account)
+    return leaving ? <Loading /> : <Entry open={open} failure={failure} farewell={farewell} />;
   return <Shell account={account} leave={leave} />;
 }

@@ -1,16 +1,26 @@
-import { type About, type Client, connect } from "rimfrost";
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import type { About, Client } from "rimfrost";
+import { type Loaded, useLoad } from "./ui/load.ts";
 
-let connection: Client | undefined;
-let info: Promise<About> | undefined;
+/** Whoever mounts the screens says which server they talk to. */
+export const ClientContext = createContext<Client | undefined>(undefined);
 
-/** The engine, for the server that served this page. */
-export function client(): Client {
-  return (connection ??= connect({ server: new URL(".", location.href) }));
+const answers = new WeakMap<Client, Promise<About>>();
+
+export function useClient(): Client {
+  const client = useContext(ClientContext);
+  if (!client) throw new Error("This screen needs a client.");
+  return client;
 }
 
 /** Asked once, unless that fails. */
-export function serverInfo(): Promise<About> {
-  info ??= client().about();
-  info.catch(() => (info = undefined));
-  return info;
+export function useServerInfo(): Loaded<About> {
+  const client = useClient();
+  return useLoad(() => {
+    const answer = answers.get(client) ?? client.about();
+    answers.set(client, answer);
+    answer.catch(() => answers.delete(client));
+    return answer;
+  });
 }

@@ -1,5 +1,7 @@
 import { render } from "preact";
+import { connect } from "rimfrost";
 import { App } from "./App.tsx";
+import { ClientContext } from "./client.ts";
 import { Unsupported, whyUnsupported } from "./entry/Unsupported.tsx";
 import { watchForUpdates } from "./pwa/Update.tsx";
 import { followTheme } from "./session/preferences.ts";
@@ -10,4 +12,13 @@ void watchForUpdates();
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 const reason = whyUnsupported();
 const root = document.getElementById("app");
-if (root) render(reason ? <Unsupported reason={reason} /> : <App />, root);
+if (root && reason) render(<Unsupported reason={reason} />, root);
+if (root && !reason) {
+  const client = connect({ server: new URL(".", location.href) });
+  render(
+    <ClientContext.Provider value={client}>
+      <App />
+    </ClientContext.Provider>,
+    root,
+  );
+}

@@ -27,6 +27,7 @@ export async function picture(page: Page, name: string): Promise<void> {
   if (!gallery || !size) return;
   for (const width of [360, 1280]) {
     await page.setViewportSize({ width, height: 800 });
+    await page.waitForTimeout(500);
     await page.screenshot({ path: join(gallery, `${name}-${width}.png`) });
   }
   await page.setViewportSize(size);

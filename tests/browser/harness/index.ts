@@ -10,3 +10,4 @@ export * from "./server.ts";
 export * from "./spaces.ts";
 export * from "./storage.ts";
 export * from "./terminal.ts";
+export * from "./vault-samples.ts";

@@ -87,3 +87,8 @@ export async function unlock(page: Page, { password }: Pick<Member, "password">)
   await button(page, "Unlock").click();
   await expect(syncStatus(page)).toBeVisible();
 }
+
+/** A first wrong password earns a wait of one second, which only a test types fast enough to meet. */
+export async function sitOutTheWait(page: Page): Promise<void> {
+  await page.waitForTimeout(1_000);
+}

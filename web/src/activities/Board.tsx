@@ -1,8 +1,10 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { BoardActivity } from "rimfrost";
-import { count, messageOf } from "../format.ts";
+import { count } from "../format.ts";
 import { navigate, useRoute } from "../router.ts";
 import { useAccount, useRemembered, useSession } from "../session/context.ts";
+import { useItems } from "../session/items.ts";
+import { keyOf } from "../spaces/logs.ts";
 import { Button } from "../ui/Button.tsx";
 import { useLoad } from "../ui/load.ts";
 import { Notice } from "../ui/Notice.tsx";
@@ -10,8 +12,9 @@ import { Empty, Loading, Page } from "../ui/Page.tsx";
 import { toast } from "../ui/toast.tsx";
 import { Filters } from "./Filters.tsx";
 import { exportCalendar } from "./mine.ts";
+import { usePages } from "./pages.ts";
 import { Listing } from "./parts.tsx";
-import { type Entry, entryOf, type Filter, isFiltering, NO_FILTER, useFiltered } from "./search.ts";
+import { type Entry, type Filter, isFiltering, NO_FILTER, useFiltered } from "./search.ts";
 import { Tally } from "./Tally.tsx";
 
 /** Cards added by each "Show more". */
@@ -57,6 +60,13 @@ function Listings({ filter, onClear }: { filter: Filter; onClear: () => void }) 
   const [asked, setAsked] = useState(1);
   const { entries, complete, error, fetchMore } = usePages(filter.tags[0]);
   const matches = useFiltered(entries, filter);
+  const mine = useItems("activity");
+  const copies = useMemo(
+    () =>
+      mine &&
+      new Map(mine.filter(({ trashed }) => !trashed).map((it) => [it.data.copied_from, keyOf(it)])),
+    [mine],
+  );
   const wanting = !complete && matches.length < asked * CARDS && entries.length < asked * REACH;
   useEffect(() => void (wanting && !error && fetchMore()), [wanting, entries]);
 
@@ -78,7 +88,7 @@ function Listings({ filter, onClear }: { filter: Filter; onClear: () => void }) 
       )}
       <div class="listings">
         {matches.slice(0, asked * CARDS).map((entry) => (
-          <Card key={entry.id} entry={entry} />
+          <Card key={entry.id} entry={entry} copied={copies?.get(entry.id)} />
         ))}
       </div>
       {error ? (
@@ -107,38 +117,18 @@ function Listings({ filter, onClear }: { filter: Filter; onClear: () => void }) 
   );
 }
 
-function usePages(tag: string | undefined) {
-  const account = useAccount();
-  const [pages, setPages] = useState<{ entries: Entry<BoardActivity>[]; cursor?: string | null }>({
-    entries: [],
-  });
-  const [error, setError] = useState<string>();
-
-  async function fetchMore(): Promise<void> {
-    const cursor = pages.cursor ?? undefined;
-    try {
-      // What was just shared belongs on the board. Should it fail to go, the status line says so.
-      if (!cursor && account.status.waiting > 0) await account.sync().catch(() => undefined);
-      const page = await account.board({ tag, cursor });
-      const fetched = page.activities.map((listing) => entryOf(listing, listing, listing.owner));
-      setError(undefined);
-      setPages((old) =>
-        old === pages ? { entries: old.entries.concat(fetched), cursor: page.cursor } : old,
-      );
-    } catch (thrown) {
-      setError(messageOf(thrown));
-    }
-  }
-
-  return { entries: pages.entries, complete: pages.cursor === null, error, fetchMore };
-}
-
-function Card({ entry }: { entry: Entry<BoardActivity> }) {
+/** `copied` is the key of the copy that my list has. */
+function Card({ entry, copied }: { entry: Entry<BoardActivity>; copied?: string }) {
   const account = useAccount();
   const { activity, source } = entry;
 
   async function copy(): Promise<void> {
-    const { id } = await account.put({ ...activity, kind: "activity", visibility: "private" });
+    const { id } = await account.put({
+      ...activity,
+      kind: "activity",
+      visibility: "private",
+      copied_from: source.id,
+    });
     toast("Copied to your list, as private.", () => account.delete(id));
   }
 
@@ -147,6 +137,10 @@ function Card({ entry }: { entry: Entry<BoardActivity> }) {
       {source.record_id ? (
         <Button tone="quiet" icon="edit" href={`#/list/${source.record_id}`}>
           Edit yours
+        </Button>
+      ) : copied ? (
+        <Button tone="quiet" icon="check" href={`#/list/${copied}`}>
+          In my list
         </Button>
       ) : (
         <Button tone="quiet" icon="plus" onClick={copy}>

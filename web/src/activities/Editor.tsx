@@ -29,6 +29,8 @@ const LABELS = {
   loc_lat: "Latitude",
   loc_lng: "Longitude",
   scheduled_at: "Time",
+  notes: "Notes",
+  done: "Done",
 };
 
 /** What has been typed, and the version that the typing started from. */

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
 import { useSession } from "../session/context.ts";
-import { TextField } from "../ui/fields.tsx";
+import { Checkbox, TextField } from "../ui/fields.tsx";
 import { Icon } from "../ui/Icon.tsx";
 import { useLoad } from "../ui/load.ts";
 import { type Suggestion, TagInput } from "../ui/TagInput.tsx";
@@ -32,7 +32,7 @@ export function EditorFields({ fields, onChange, mine, autofocus, inSpace, child
   const suggestions = useTagSuggestions(mine);
   const spot = useLoad(() => readCoordinates(fields.coordinates), [fields.coordinates]);
   const mapped = !spot.error && spot.value?.loc_lat !== undefined;
-  const setDate = (date: string) => onChange({ date, time: date && (fields.time || "12:00") });
+  const setDate = (date: string) => onChange({ date, time: date && fields.time });
   return (
     <>
       <TextField
@@ -61,6 +61,7 @@ export function EditorFields({ fields, onChange, mine, autofocus, inSpace, child
           label="Time"
           name="time"
           type="time"
+          hint="Leave it empty for the whole day."
           value={fields.time}
           onValue={(time) => onChange({ time })}
         />
@@ -86,6 +87,20 @@ export function EditorFields({ fields, onChange, mine, autofocus, inSpace, child
           onValue={(coordinates) => onChange({ coordinates })}
         />
       </div>
+      <TextField
+        label="Notes"
+        name="notes"
+        hint="Notes and “Done” never go on the board."
+        rows={3}
+        value={fields.notes ?? ""}
+        onValue={(notes) => onChange({ notes })}
+      />
+      <Checkbox
+        label="Done"
+        name="done"
+        checked={fields.done ?? false}
+        onChecked={(done) => onChange({ done })}
+      />
       {children}
       <fieldset hidden={inSpace}>
         <legend>Who sees it</legend>

@@ -7,6 +7,7 @@ const TIMES = [
   ["all", "All"],
   ["upcoming", "Upcoming"],
   ["past", "Past"],
+  ["done", "Done"],
 ] as const;
 
 interface Props {
@@ -15,11 +16,13 @@ interface Props {
   onFilter: (filter: Filter) => void;
   /** The tags on offer, best first. */
   tags: string[];
+  /** The board knows nothing of what is done. */
+  withDone?: boolean;
   /** More controls for the toolbar. */
   children?: ComponentChildren;
 }
 
-export function Filters({ label, filter, onFilter, tags, children }: Props) {
+export function Filters({ label, filter, onFilter, tags, withDone, children }: Props) {
   const offered = [...new Set([...filter.tags, ...tags.slice(0, TAGS_SHOWN)])];
   function toggle(tag: string): void {
     const others = filter.tags.filter((chosen) => chosen !== tag);
@@ -36,7 +39,7 @@ export function Filters({ label, filter, onFilter, tags, children }: Props) {
         {children}
         <Segments
           label="When"
-          options={TIMES}
+          options={withDone ? TIMES : TIMES.slice(0, -1)}
           value={filter.when}
           onValue={(when) => onFilter({ ...filter, when })}
         />

@@ -2,7 +2,7 @@ import { useMemo, useState } from "preact/hooks";
 import type { Item } from "rimfrost";
 import { useAccount, useRemembered } from "../session/context.ts";
 import { NoItems } from "../session/NoItems.tsx";
-import { useCanEdit } from "../spaces/logs.ts";
+import { logOf, useCanEdit } from "../spaces/logs.ts";
 import { EVERYWHERE, isIn, PlaceFilter, useLivePlace } from "../spaces/Place.tsx";
 import { Button } from "../ui/Button.tsx";
 import { hasConflicts } from "../ui/Conflicts.tsx";
@@ -66,7 +66,7 @@ function Activities({ listed, trashed }: Mine) {
   }
   return (
     <>
-      <Filters label="Search my list" filter={filter} onFilter={setFilter} tags={tags}>
+      <Filters label="Search my list" filter={filter} onFilter={setFilter} tags={tags} withDone>
         <PlaceFilter value={place} onValue={setPlace} />
       </Filters>
       <Tally shown={shown} onExport={() => setExporting(true)}>
@@ -95,6 +95,19 @@ function Row({ entry: { id, activity, source } }: { entry: Entry<Item> }) {
         <Summary activity={activity} item={source} />
         {hasConflicts(source) && <span class="badge danger">Conflict</span>}
       </a>
+      <Button
+        tone="quiet"
+        icon="check"
+        label={`Done: ${titleOf(activity).slice(0, 80)}`}
+        pressed={activity.done ?? false}
+        disabled={!canEdit}
+        onClick={() =>
+          logOf(account, source).update(source, {
+            ...source.data,
+            done: activity.done ? undefined : true,
+          })
+        }
+      />
       <Button
         tone="quiet"
         icon="trash"

@@ -13,14 +13,18 @@ export type Activity = {
   loc_lat?: number;
   loc_lng?: number;
   scheduled_at?: number;
+  /** These two never go on the board. */
+  notes?: string;
+  done?: true;
 };
 
-/** The range of a `Date`, in seconds. */
-const LATEST_TIME = 8.64e12;
+/** Just within the range of a `Date`, in seconds. */
+const LATEST_TIME = 8.6e12;
 
 /** An item's or a listing's fields. Any client may have written them, so none is taken on trust. */
 export function readActivity(fields: object): Activity {
   const { visibility, title, tags, loc_label, loc_lat, loc_lng, scheduled_at } = fields as Data;
+  const { notes, done } = fields as Data;
   const names = Array.isArray(tags) ? tags.filter((tag) => typeof tag === "string") : [];
   return {
     visibility: VISIBILITIES.find((known) => known === visibility) ?? "private",
@@ -30,6 +34,8 @@ export function readActivity(fields: object): Activity {
     loc_lat: within(loc_lat, 90),
     loc_lng: within(loc_lng, 180),
     scheduled_at: within(scheduled_at, LATEST_TIME),
+    notes: typeof notes === "string" && notes ? notes : undefined,
+    done: done === true || undefined,
   };
 }
 
@@ -48,4 +54,9 @@ export function isMoreVisible(one: Visibility, other: Visibility): boolean {
 
 function within(value: unknown, bound: number): number | undefined {
   return typeof value === "number" && Math.abs(value) <= bound ? value : undefined;
+}
+
+/** A tag that was typed with its sign does not get a second. */
+export function hashtag(tag: string): string {
+  return tag.startsWith("#") ? tag : `#${tag}`;
 }

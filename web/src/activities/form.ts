@@ -5,6 +5,7 @@ import { parseCoordinates } from "rimfrost/vault";
 import { messageOf } from "../format.ts";
 import { FieldError } from "../ui/Form.tsx";
 import { type Activity, coordinatesOf, readActivity, type Visibility } from "./activity.ts";
+import { isWholeDay, startOf, wholeDay } from "./when.ts";
 
 /** The protocol's limits on what is published. */
 const LISTED_TEXT = 500;
@@ -18,6 +19,9 @@ export interface Fields {
   coordinates: string;
   date: string;
   time: string;
+  /** A draft of the first release lacks these two. */
+  notes?: string;
+  done?: boolean;
   visibility: Visibility;
 }
 
@@ -31,6 +35,8 @@ export function fieldsOf(data: Data): Fields {
     visibility,
     date,
     time,
+    notes: activity.notes ?? "",
+    done: activity.done ?? false,
     place: loc_label ?? "",
     coordinates: coordinatesOf(activity) ?? "",
   };
@@ -40,7 +46,9 @@ export function fieldsOf(data: Data): Fields {
 export async function applyFields(data: Data, fields: Fields): Promise<Data> {
   const before = fieldsOf(data);
   const changed = (...names: (keyof Fields)[]) =>
-    names.some((name) => JSON.stringify(fields[name]) !== JSON.stringify(before[name]));
+    names.some(
+      (name) => name in fields && JSON.stringify(fields[name]) !== JSON.stringify(before[name]),
+    );
   if (!fields.title.trim()) throw new FieldError("title", "Give the activity a title.");
 
   const edited: Data = { ...data };
@@ -48,6 +56,8 @@ export async function applyFields(data: Data, fields: Fields): Promise<Data> {
   if (changed("tags")) edited.tags = fields.tags;
   if (changed("visibility")) edited.visibility = fields.visibility;
   if (changed("place")) edited.loc_label = fields.place.trim() || undefined;
+  if (changed("notes")) edited.notes = fields.notes || undefined;
+  if (changed("done")) edited.done = fields.done || undefined;
   if (changed("date", "time")) edited.scheduled_at = readTime(fields);
   if (changed("coordinates")) Object.assign(edited, await readCoordinates(fields.coordinates));
   checkListable(readActivity(edited));
@@ -67,19 +77,18 @@ export async function readCoordinates(
 }
 
 function localTime(seconds: number): [date: string, time: string] {
-  const at = new Date(seconds * 1000);
+  const at = startOf(seconds);
   const pad = (part: number, digits = 2) => String(part).padStart(digits, "0");
   return [
     `${pad(at.getFullYear(), 4)}-${pad(at.getMonth() + 1)}-${pad(at.getDate())}`,
-    `${pad(at.getHours())}:${pad(at.getMinutes())}`,
+    isWholeDay(seconds) ? "" : `${pad(at.getHours())}:${pad(at.getMinutes())}`,
   ];
 }
 
 function readTime({ date, time }: Fields): number | undefined {
   if (!date && !time) return undefined;
   if (!date) throw new FieldError("date", "Pick a day, or clear the time.");
-  if (!time) throw new FieldError("time", "Pick a time, or clear the day.");
-  const seconds = new Date(`${date}T${time}`).getTime() / 1000;
+  const seconds = time ? new Date(`${date}T${time}`).getTime() / 1000 : wholeDay(date);
   if (Number.isNaN(seconds)) throw new FieldError("date", "Write the year with four digits.");
   return seconds;
 }

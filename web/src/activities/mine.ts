@@ -35,11 +35,11 @@ export async function moveToTrash(account: Account, item: Item): Promise<void> {
 
 export async function exportCalendar(entries: Entry[]): Promise<void> {
   const dated = entries.filter(({ activity }) => activity.scheduled_at !== undefined);
-  if (dated.length === 0) throw new Error("A calendar needs a time. Give an activity one first.");
+  if (dated.length === 0) throw new Error("A calendar needs a day. Give an activity one first.");
   const text = await toCalendar(
     dated.map(({ id, activity }) => ({ id, item: { kind: "activity", ...activity } })),
   );
   // The browser keeps the names of downloads, so this one holds no title.
   download("rimfrost.ics", text, "text/calendar");
-  if (dated.length < entries.length) toast("Activities with no time were left out.");
+  if (dated.length < entries.length) toast("Activities with no day were left out.");
 }

@@ -4,7 +4,8 @@ import type { ComponentChildren } from "preact";
 import type { Placed } from "../spaces/logs.ts";
 import { SpaceBadge } from "../spaces/Place.tsx";
 import { Icon, type IconName } from "../ui/Icon.tsx";
-import { type Activity, coordinatesOf, titleOf, type Visibility } from "./activity.ts";
+import { type Activity, coordinatesOf, hashtag, titleOf, type Visibility } from "./activity.ts";
+import { isPast, isWholeDay, startOf } from "./when.ts";
 
 export const AUDIENCES: Record<Visibility, { label: string; icon: IconName; tone: string }> = {
   private: { label: "Private", icon: "lock", tone: "" },
@@ -13,21 +14,18 @@ export const AUDIENCES: Record<Visibility, { label: string; icon: IconName; tone
 };
 
 const format = (options: Intl.DateTimeFormatOptions) => new Intl.DateTimeFormat(undefined, options);
-const DAY = {
-  weekday: "short",
-  day: "numeric",
-  month: "short",
-  hour: "numeric",
-  minute: "2-digit",
-} as const;
+const DAY = { weekday: "short", day: "numeric", month: "short" } as const;
 const months = format({ month: "short" });
-const thisYear = format(DAY);
-const otherYears = format({ ...DAY, year: "numeric" });
+const formats = [DAY, { ...DAY, hour: "numeric", minute: "2-digit" } as const].map((parts) => ({
+  thisYear: format(parts),
+  otherYears: format({ ...parts, year: "numeric" }),
+}));
 
 export function whenOf({ scheduled_at }: Activity): string | undefined {
   if (scheduled_at === undefined) return undefined;
-  const date = new Date(scheduled_at * 1000);
-  return (date.getFullYear() === new Date().getFullYear() ? thisYear : otherYears).format(date);
+  const date = startOf(scheduled_at);
+  const year = date.getFullYear() === new Date().getFullYear() ? "thisYear" : "otherYears";
+  return formats[isWholeDay(scheduled_at) ? 0 : 1]?.[year].format(date);
 }
 
 export function DateTile({ activity: { scheduled_at } }: { activity: Activity }) {
@@ -38,9 +36,9 @@ export function DateTile({ activity: { scheduled_at } }: { activity: Activity })
       </span>
     );
   }
-  const date = new Date(scheduled_at * 1000);
+  const date = startOf(scheduled_at);
   return (
-    <span class={date.getTime() < Date.now() ? "date-tile past" : "date-tile"} aria-hidden="true">
+    <span class={isPast(scheduled_at) ? "date-tile past" : "date-tile"} aria-hidden="true">
       <small>{months.format(date)}</small>
       {date.getDate()}
     </span>
@@ -50,13 +48,20 @@ export function DateTile({ activity: { scheduled_at } }: { activity: Activity })
 /** The inside of a row. */
 export function Summary({ activity, item }: { activity: Activity; item: Placed }) {
   const { label, icon, tone } = AUDIENCES[activity.visibility];
-  const tags = activity.tags.slice(0, 8).map((tag) => `#${tag}`);
-  const details = [whenOf(activity), activity.loc_label ?? coordinatesOf(activity), tags.join(" ")];
+  const tags = activity.tags.slice(0, 8).map(hashtag);
+  const details = [
+    whenOf(activity),
+    activity.loc_label ?? coordinatesOf(activity),
+    tags.join(" "),
+    activity.notes,
+  ];
   return (
     <>
       <DateTile activity={activity} />
       <span class="row-text">
-        <bdi class="row-title">{titleOf(activity).slice(0, 300)}</bdi>
+        <bdi class={activity.done ? "row-title done" : "row-title"}>
+          {titleOf(activity).slice(0, 300)}
+        </bdi>
         <span class="row-detail details">
           {details.map(
             (detail) =>

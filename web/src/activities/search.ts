@@ -4,6 +4,7 @@ import { useMemo, useRef } from "preact/hooks";
 import { fold } from "rimfrost/vault";
 import { keyOf, type Placed } from "../spaces/logs.ts";
 import { type Activity, readActivity } from "./activity.ts";
+import { isPast, startOf } from "./when.ts";
 
 export interface Entry<Source = unknown> {
   id: string;
@@ -11,11 +12,13 @@ export interface Entry<Source = unknown> {
   activity: Activity;
   /** All that a search looks at, folded. It starts with the title. */
   text: string;
+  /** In milliseconds, or 0 with no time. */
+  start: number;
 }
 
 export interface Filter {
   search: string;
-  when: "all" | "upcoming" | "past";
+  when: "all" | "upcoming" | "past" | "done";
   tags: string[];
 }
 
@@ -33,9 +36,11 @@ export function entryOf<Source extends Placed & { id: string }>(
     const activity = readActivity(fields);
     // Nothing in a space is published, whatever its writer asked for.
     if (source.space) activity.visibility = "private";
-    const { title, loc_label = "", tags } = activity;
-    const text = fold(`${title}\n${loc_label}\n${byline}\n#${tags.join(" #")}`);
-    entries.set(source, (entry = { id: keyOf(source), source, activity, text }));
+    const { title, loc_label = "", notes = "", tags } = activity;
+    const text = fold(`${title}\n${loc_label}\n${byline}\n#${tags.join(" #")}\n${notes}`);
+    const start =
+      activity.scheduled_at === undefined ? 0 : startOf(activity.scheduled_at).getTime();
+    entries.set(source, (entry = { id: keyOf(source), source, activity, text, start }));
   }
   return entry as Entry<Source>;
 }
@@ -69,9 +74,9 @@ function narrows(filter: Filter, earlier: Filter): boolean {
 function applyFilter<E extends Entry>(all: E[], filter: Filter): E[] {
   if (!isFiltering(filter)) return all;
   const words = fold(filter.search).split(/\s+/).filter(Boolean);
-  const now = Date.now() / 1000;
-  const isDue = ({ scheduled_at: time }: Activity) =>
-    filter.when === "all" || (time !== undefined && time >= now === (filter.when === "upcoming"));
+  const now = Date.now();
+  const isDue = (activity: Activity) =>
+    filter.when === "all" || filter.when === stageOf(activity, now);
   return all.filter(
     ({ text, activity }) =>
       words.every((word) => text.includes(word)) &&
@@ -80,18 +85,27 @@ function applyFilter<E extends Entry>(all: E[], filter: Filter): E[] {
   );
 }
 
-/** What is coming, soonest first; then what has no time, by title; then the past, latest first. */
+function stageOf({ done, scheduled_at }: Activity, now: number) {
+  if (done || scheduled_at === undefined) return done ? "done" : "undated";
+  return isPast(scheduled_at, now) ? "past" : "upcoming";
+}
+
+/** What is coming, soonest first; what has no time, by title; the past, latest first; what is done. */
 export function inAgendaOrder<E extends Entry>(all: E[]): E[] {
-  const now = Date.now() / 1000;
-  const [coming, undated, past]: [E[], E[], E[]] = [[], [], []];
-  for (const entry of all) {
-    const time = entry.activity.scheduled_at;
-    (time === undefined ? undated : time >= now ? coming : past).push(entry);
-  }
+  const now = Date.now();
+  const stages: Record<ReturnType<typeof stageOf>, E[]> = {
+    upcoming: [],
+    undated: [],
+    past: [],
+    done: [],
+  };
+  for (const entry of all) stages[stageOf(entry.activity, now)].push(entry);
+  const { upcoming, undated, past, done } = stages;
   const byText = (a: E, b: E) => (a.text < b.text ? -1 : a.text > b.text ? 1 : 0);
-  const byTime = (a: E, b: E) =>
-    (a.activity.scheduled_at ?? 0) - (b.activity.scheduled_at ?? 0) || byText(a, b);
-  return coming.sort(byTime).concat(undated.sort(byText), past.sort(byTime).reverse());
+  const byTime = (a: E, b: E) => a.start - b.start || byText(a, b);
+  return upcoming
+    .sort(byTime)
+    .concat(undated.sort(byText), past.sort(byTime).reverse(), done.sort(byText));
 }
 
 /** The tags in use, commonest first. */

@@ -1,6 +1,5 @@
-import { serverInfo } from "../client.ts";
+import { useServerInfo } from "../client.ts";
 import { useCheck } from "../ui/Form.tsx";
-import { useLoad } from "../ui/load.ts";
 import { NewPassword } from "../ui/NewPassword.tsx";
 
 interface Props {
@@ -11,7 +10,7 @@ interface Props {
 
 /** A new password for an existing account, under the operator's rule. */
 export function AccountPassword(props: Props) {
-  const server = useLoad(serverInfo);
+  const server = useServerInfo();
   useCheck(() => {
     if (server.value) return;
     server.reload();

@@ -1,6 +1,6 @@
-import { useLayoutEffect } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import type { Account } from "rimfrost";
-import { client } from "../client.ts";
+import { useClient } from "../client.ts";
 import { Update } from "../pwa/Update.tsx";
 import { useRoute } from "../router.ts";
 import { Button } from "../ui/Button.tsx";
@@ -21,10 +21,20 @@ const Recover = lazy(() => import("./Recover.tsx"));
 export type Open = (opening: Promise<Account>) => Promise<void>;
 
 /** The ways in. Any route of the unlocked app stays in the address bar, and is shown afterwards. */
-export function Entry({ open, failure }: { open: Open; failure?: string }) {
+export function Entry({
+  open,
+  failure,
+  farewell,
+}: {
+  open: Open;
+  failure?: string;
+  farewell?: string;
+}) {
   const [screen, token] = useRoute().path;
   if (screen === "join" && token) noteInvitation(token);
-  const profiles = useLoad(() => client().profiles());
+  const client = useClient();
+  const [email, setEmail] = useState("");
+  const profiles = useLoad(() => client.profiles());
 
   // Another tab may have signed in or out.
   useLayoutEffect(() => {
@@ -34,16 +44,30 @@ export function Entry({ open, failure }: { open: Open; failure?: string }) {
 
   function choose() {
     if (screen === "signup") return <SignUp open={open} />;
-    if (screen === "recover") return <Recover open={open} email={profiles.value?.[0]?.email} />;
+    if (screen === "recover")
+      return <Recover open={open} email={email || profiles.value?.[0]?.email} />;
     if (!profiles.value && !profiles.error) return null;
     const [latest, ...others] = profiles.value ?? [];
-    if (screen === "signin" || !latest) return <SignIn open={open} canUnlock={!!latest} />;
-    return <Unlock open={open} profiles={[latest, ...others]} onForgotten={profiles.reload} />;
+    if (screen === "signin" || !latest)
+      return <SignIn open={open} canUnlock={!!latest} email={email} onEmail={setEmail} />;
+    return (
+      <Unlock
+        open={open}
+        profiles={[latest, ...others]}
+        onForgotten={profiles.reload}
+        onChosen={setEmail}
+      />
+    );
   }
 
   return (
     <Frame>
       <Update />
+      {farewell && (
+        <div role="status">
+          <Notice>{farewell}</Notice>
+        </div>
+      )}
       {failure && (
         <Notice tone="danger" title="The copy in this browser was not erased">
           {failure}

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { RimfrostError } from "rimfrost";
-import { client } from "../client.ts";
+import { useClient } from "../client.ts";
 import { Button } from "../ui/Button.tsx";
 import { Form } from "../ui/Form.tsx";
 import { Page } from "../ui/Page.tsx";
@@ -12,6 +12,7 @@ import { MailedCodeField } from "./MailedCodeField.tsx";
 import { CodeField } from "./recovery-code.tsx";
 
 export default function Recover({ open, email: known }: { open: Open; email?: string }) {
+  const client = useClient();
   const [typedEmail, setEmail] = useState<string>();
   const [recoveryCode, setRecoveryCode] = useState("");
   const [newPassword, setNewPassword] = useState("");
@@ -21,7 +22,7 @@ export default function Recover({ open, email: known }: { open: Open; email?: st
 
   async function recover(): Promise<void> {
     try {
-      await open(client().recover({ email, recoveryCode, mailedCode, newPassword, sharedComputer }));
+      await open(client.recover({ email, recoveryCode, mailedCode, newPassword, sharedComputer }));
     } catch (thrown) {
       if (asksForCode(thrown)) setMailedCode("");
       throw thrown;
@@ -30,10 +31,12 @@ export default function Recover({ open, email: known }: { open: Open; email?: st
 
   async function mailAnother(): Promise<void> {
     // A try with no mailed code is what has one sent.
-    await open(client().recover({ email, recoveryCode, newPassword, sharedComputer })).catch((thrown: unknown) => {
-      if (!asksForCode(thrown)) throw thrown;
-      toast("Another code is on its way. At most five are sent in an hour.");
-    });
+    await open(client.recover({ email, recoveryCode, newPassword, sharedComputer })).catch(
+      (thrown: unknown) => {
+        if (!asksForCode(thrown)) throw thrown;
+        toast("Another code is on its way. At most five are sent in an hour.");
+      },
+    );
   }
 
   return (
@@ -42,7 +45,15 @@ export default function Recover({ open, email: known }: { open: Open; email?: st
       back={{ href: "#/", label: "Back" }}
       lead="Your recovery code gets everything back. Other devices are signed out, and two-step sign-in is switched off."
     >
-      <Form submit="Recover account" working="Working out your keys…" onSubmit={recover} actions={mailedCode !== undefined && <Button onClick={mailAnother}>Mail another code</Button>}>
+      <Form
+        submit="Recover account"
+        subject={email.trim().toLowerCase()}
+        working="Working out your keys…"
+        onSubmit={recover}
+        actions={
+          mailedCode !== undefined && <Button onClick={mailAnother}>Mail another code</Button>
+        }
+      >
         <EmailField value={email} onValue={setEmail} />
         <CodeField
           hint="Nine groups of four. Case, spaces and dashes do not matter."

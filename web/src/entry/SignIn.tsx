@@ -1,23 +1,30 @@
 import { useState } from "preact/hooks";
-import { client, serverInfo } from "../client.ts";
-import { useLoad } from "../ui/load.ts";
+import { useClient, useServerInfo } from "../client.ts";
 import { Page } from "../ui/Page.tsx";
 import { ProofForm } from "../ui/ProofForm.tsx";
 import type { Open } from "./Entry.tsx";
 import { EmailField, RecoveryStillWorks, SharedComputer } from "./fields.tsx";
 
-export function SignIn({ open, canUnlock }: { open: Open; canUnlock: boolean }) {
-  const [email, setEmail] = useState("");
+interface Props {
+  open: Open;
+  canUnlock: boolean;
+  email: string;
+  onEmail: (email: string) => void;
+}
+
+export function SignIn({ open, canUnlock, email, onEmail }: Props) {
+  const client = useClient();
   const [sharedComputer, setSharedComputer] = useState(false);
-  const server = useLoad(serverInfo).value;
+  const server = useServerInfo().value;
   return (
     <Page title="Sign in" back={canUnlock ? { href: "#/", label: "Unlock" } : undefined}>
       <ProofForm
         submit="Sign in"
-        before={<EmailField autofocus value={email} onValue={setEmail} />}
+        subject={email.trim().toLowerCase()}
+        before={<EmailField autofocus value={email} onValue={onEmail} />}
         whileThrottled={<RecoveryStillWorks />}
-        onTyping={() => client().prepare("signIn")}
-        onProof={(proof) => open(client().signIn({ ...proof, email, sharedComputer }))}
+        onTyping={() => client.prepare("signIn")}
+        onProof={(proof) => open(client.signIn({ ...proof, email, sharedComputer }))}
       >
         <SharedComputer checked={sharedComputer} onChecked={setSharedComputer} />
       </ProofForm>

@@ -3,13 +3,12 @@
 
 import { useState } from "preact/hooks";
 import { costs, RimfrostError } from "rimfrost";
-import { client, serverInfo } from "../client.ts";
+import { useClient, useServerInfo } from "../client.ts";
 import { fetchUpdate } from "../pwa/Update.tsx";
 import { navigate, useRoute } from "../router.ts";
 import { Button } from "../ui/Button.tsx";
 import { TextField } from "../ui/fields.tsx";
 import { Form } from "../ui/Form.tsx";
-import { useLoad } from "../ui/load.ts";
 import { NewPassword } from "../ui/NewPassword.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { Loading, Page } from "../ui/Page.tsx";
@@ -31,7 +30,8 @@ const ABOUT_DETAILS = ["email_taken", "handle_taken", "invite_required", "invali
 
 export default function SignUp({ open }: { open: Open }) {
   const { path, query } = useRoute();
-  const server = useLoad(serverInfo);
+  const client = useClient();
+  const server = useServerInfo();
   const [details, setDetails] = useState(BLANK);
   const [code, setCode] = useState("");
   const [approved, setApproved] = useState<string>();
@@ -46,14 +46,14 @@ export default function SignUp({ open }: { open: Open }) {
   const step = approved === details.password ? path[1] : undefined;
 
   async function approve(): Promise<void> {
-    if (!code) setCode(await client().newRecoveryCode());
+    if (!code) setCode(await client.newRecoveryCode());
     setApproved(details.password);
     navigate(route("/code"));
   }
 
   async function create(): Promise<void> {
     const { email, handle, password, lowMemory, sharedComputer } = details;
-    const opening = client().signUp({
+    const opening = client.signUp({
       email,
       handle: handle.trim(),
       password,

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Profile } from "rimfrost";
-import { client } from "../client.ts";
+import { useClient } from "../client.ts";
 import { count } from "../format.ts";
 import { stopGuarding } from "../session/unsent-edits.ts";
 import { Confirm } from "../ui/Dialog.tsx";
@@ -15,9 +15,12 @@ interface Props {
   open: Open;
   profiles: [Profile, ...Profile[]];
   onForgotten: () => void;
+  /** Told whose account is on the form, for the recovery. */
+  onChosen: (email: string) => void;
 }
 
-export function Unlock({ open, profiles, onForgotten }: Props) {
+export function Unlock({ open, profiles, onForgotten, onChosen }: Props) {
+  const client = useClient();
   const [chosen, setChosen] = useState<string>();
   const [forgetting, setForgetting] = useState(false);
   const {
@@ -29,7 +32,7 @@ export function Unlock({ open, profiles, onForgotten }: Props) {
   const choices = profiles.map((one) => [one.accountId, `${one.email} (${one.handle})`] as const);
 
   async function forget(): Promise<void> {
-    await client().forget(accountId);
+    await client.forget(accountId);
     stopGuarding(accountId);
     onForgotten();
   }
@@ -51,11 +54,13 @@ export function Unlock({ open, profiles, onForgotten }: Props) {
           )
         }
         whileThrottled={<RecoveryStillWorks />}
-        onTyping={() => client().prepare("unlock", cost)}
-        onProof={(proof) => open(client().unlock({ ...proof, accountId }))}
+        onTyping={() => client.prepare("unlock", cost)}
+        onProof={(proof) => open(client.unlock({ ...proof, accountId }))}
       />
       <nav class="other-ways" aria-label="Other ways in">
-        <a href="#/recover">Forgot your password?</a>
+        <a href="#/recover" onClick={() => onChosen(email)}>
+          Forgot your password?
+        </a>
         <a href="#/signin">Use another account</a>
         <button type="button" onClick={() => setForgetting(true)}>
           Remove from this device

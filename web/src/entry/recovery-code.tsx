@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { client } from "../client.ts";
+import { useClient } from "../client.ts";
 import { TextField } from "../ui/fields.tsx";
 import { FieldError, useCheck } from "../ui/Form.tsx";
 import { Keepsake } from "../ui/Keepsake.tsx";
@@ -42,9 +42,10 @@ export function CodeField(props: FieldProps) {
 
 /** Stops its form until the person has shown that their copy of the code is right. */
 export function RepeatCode({ code }: { code: string }) {
+  const client = useClient();
   const [typed, setTyped] = useState("");
   useCheck(async () => {
-    if ((await client().readRecoveryCode(typed)) !== code) {
+    if ((await client.readRecoveryCode(typed)) !== code) {
       throw new FieldError(
         "recovery-code",
         "That is another code. Use the one that was just shown.",

@@ -7,8 +7,8 @@ import type { SharedTags } from "./shared-tags.ts";
 /** All that exists only while an account is unlocked. */
 export interface Session {
   account: Account;
-  /** Holds the sign-in screen back until this device's copy has been erased. */
-  leave: (erasing: Promise<void>) => Promise<void>;
+  /** Holds the sign-in screen back until this device's copy has been erased. It then says `done`. */
+  leave: (erasing: Promise<void>, done?: string) => Promise<void>;
   shelves: Shelves;
   sharedTags: SharedTags;
   /** What `useRemembered` holds. */

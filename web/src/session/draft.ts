@@ -1,9 +1,12 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Json } from "rimfrost";
+import type { Account, Json } from "rimfrost";
 import { useAccount } from "./context.ts";
 
 const PAUSE_MS = 400;
 const FORMAT = 1;
+
+/** The engine may let one call overtake another, and a read would bring a discarded draft back. */
+const lastCall = new WeakMap<Account, Promise<unknown>>();
 
 export interface Draft<T> {
   /** False until the stored draft, if there is one, has been read. */
@@ -19,9 +22,10 @@ export interface Draft<T> {
 
 /**
  * A half-typed edit, kept sealed on this device through a lock, a reload or a change of screen.
- * `T` must be JSON. Give the component `key={name}` if the name can change.
+ * `T` must be JSON. Give the component `key={name}` if the name can change. A draft under one of
+ * the `earlierNames` is taken over, when there is none under `name`.
  */
-export function useDraft<T>(name: string): Draft<T> {
+export function useDraft<T>(name: string, earlierNames: string[] = []): Draft<T> {
   const account = useAccount();
   const [state, setState] = useState<{ value?: T; restored: boolean }>();
   const typed = useRef<T | undefined>(undefined);
@@ -32,7 +36,7 @@ export function useDraft<T>(name: string): Draft<T> {
     const value = typed.current;
     const stored = value === undefined ? undefined : { format: FORMAT, value: value as Json };
     // The text is still on screen, and saving it for real reports the same trouble.
-    await account.saveDraft(name, stored).catch(() => undefined);
+    await inTurn(account, () => account.saveDraft(name, stored)).catch(() => undefined);
   }
 
   /** Even if nothing was typed since: another tab may have discarded the draft of this name. */
@@ -53,7 +57,7 @@ export function useDraft<T>(name: string): Draft<T> {
       const { format, value } = Object(stored) as { format?: number; value?: T };
       setState(format === FORMAT ? { value, restored: true } : { restored: false });
     };
-    account.draft(name).then(show, () => show());
+    inTurn(account, () => read(account, name, earlierNames)).then(show, () => show());
     const stop = account.onLock(keep);
     document.addEventListener("visibilitychange", keep);
     return () => {
@@ -70,4 +74,23 @@ export function useDraft<T>(name: string): Draft<T> {
     set: change,
     discard: () => change(undefined),
   };
+}
+
+function inTurn<T>(account: Account, call: () => Promise<T>): Promise<T> {
+  const result = lastCall.get(account)?.then(call, call) ?? call();
+  lastCall.set(account, result);
+  return result;
+}
+
+async function read(account: Account, name: string, earlierNames: string[]): Promise<unknown> {
+  for (const candidate of [name, ...earlierNames]) {
+    const draft = await account.draft(candidate);
+    if (draft === undefined) continue;
+    if (candidate !== name) {
+      await account.saveDraft(name, draft);
+      await account.saveDraft(candidate, undefined);
+    }
+    return draft;
+  }
+  return undefined;
 }

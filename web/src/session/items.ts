@@ -1,7 +1,7 @@
 // The page's live copy of every log's items. Each kind is fetched from the worker when first shown,
 // so the vault's secrets stay there until the vault is opened.
 
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import type { Account, Changes, Data, Item } from "rimfrost";
 import { keyOf } from "../spaces/logs.ts";
 import { toastError } from "../ui/toast.tsx";
@@ -16,11 +16,7 @@ export function useItems<D = Data>(...kinds: string[]): Item<D>[] | undefined {
     refresh();
     return shelves.watch(refresh);
   }, [shelves]);
-  const lists = kinds.map((kind) => shelves.items(kind));
-  return useMemo(
-    () => (lists.every((list) => list !== undefined) ? (lists.flat() as Item<D>[]) : undefined),
-    lists,
-  );
+  return shelves.items(kinds) as Item<D>[] | undefined;
 }
 
 interface Shelf {
@@ -33,6 +29,9 @@ interface Shelf {
 
 export class Shelves {
   private readonly byKind = new Map<string, Shelf>();
+  private readonly joined = new Map<string, { lists: Item[][]; items: Item[] }>();
+  private readonly held = new Set<Shelf>();
+  private batches = 0;
   private readonly watchers = new Set<() => void>();
 
   constructor(private readonly account: Account) {
@@ -50,9 +49,26 @@ export class Shelves {
     });
   }
 
-  items(kind: string): Item[] | undefined {
-    if (!this.byKind.has(kind)) this.load(kind).catch(toastError);
-    return this.byKind.get(kind)?.list;
+  /** The same array, to every screen that asks for these kinds, until one of them changes. */
+  items(kinds: string[]): Item[] | undefined {
+    for (const kind of kinds) if (!this.byKind.has(kind)) this.load(kind).catch(toastError);
+    const lists = kinds.map((kind) => this.byKind.get(kind)?.list);
+    if (!lists.every((list) => list !== undefined)) return undefined;
+    const last = this.joined.get(kinds.join());
+    if (last?.lists.every((list, at) => list === lists[at])) return last.items;
+    const items = lists.flat();
+    this.joined.set(kinds.join(), { lists, items });
+    return items;
+  }
+
+  /** Holds the screens still during many edits, each of which would have them sort anew. */
+  async batch(work: () => Promise<void>): Promise<void> {
+    this.batches++;
+    try {
+      await work();
+    } finally {
+      if (--this.batches === 0) for (const shelf of this.held) this.publish(shelf);
+    }
   }
 
   watch(watcher: () => void): () => void {
@@ -69,6 +85,8 @@ export class Shelves {
   }
 
   private publish(shelf: Shelf): void {
+    if (this.batches > 0 && shelf.list) return void this.held.add(shelf);
+    this.held.delete(shelf);
     const live = new Set(this.account.spaces.map(({ id }) => id));
     for (const [key, { space }] of shelf.byKey)
       if (space && !live.has(space)) shelf.byKey.delete(key);

@@ -2,7 +2,23 @@
 
 import { useLayoutEffect, useState } from "preact/hooks";
 
+export type Order = "name" | "changed" | "created";
+
+const GENERATOR = {
+  style: "password",
+  words: 7,
+  length: 20,
+  lower: true,
+  upper: true,
+  digits: true,
+  symbols: true,
+  lookAlikes: true,
+};
+
 interface Preferences {
+  startPage: "list" | "vault" | "board";
+  vaultOrder: Order;
+  generator: typeof GENERATOR;
   theme: "system" | "light" | "dark";
   idleMinutes: number;
   /** When any tab last saw the person, and last ran at all, in milliseconds. */
@@ -10,7 +26,15 @@ interface Preferences {
   awakeAt: number;
 }
 
-const DEFAULTS: Preferences = { theme: "system", idleMinutes: 15, activeAt: 0, awakeAt: 0 };
+const DEFAULTS: Preferences = {
+  startPage: "list",
+  vaultOrder: "name",
+  generator: GENERATOR,
+  theme: "system",
+  idleMinutes: 15,
+  activeAt: 0,
+  awakeAt: 0,
+};
 const PREFIX = `rimfrost/1${location.pathname}`;
 
 /** Takes the place of storage on a shared computer, and where the browser refuses it. */
@@ -24,7 +48,9 @@ export function allowStoring(allowed: boolean): void {
 
 export function preference<Name extends keyof Preferences>(name: Name): Preferences[Name] {
   const value = unstored[name] ?? stored(name);
-  return typeof value === typeof DEFAULTS[name] ? (value as Preferences[Name]) : DEFAULTS[name];
+  return value !== null && typeof value === typeof DEFAULTS[name]
+    ? (value as Preferences[Name])
+    : DEFAULTS[name];
 }
 
 export function setPreference<Name extends keyof Preferences>(
@@ -37,7 +63,12 @@ export function setPreference<Name extends keyof Preferences>(
 
 export function usePreference<Name extends keyof Preferences>(name: Name) {
   const [value, setValue] = useState(preference(name));
-  useLayoutEffect(() => watch(() => setValue(preference(name))), [name]);
+  // An object is read anew each time, and must not count as changed for that.
+  const follow = () =>
+    setValue((old) =>
+      JSON.stringify(old) === JSON.stringify(preference(name)) ? old : preference(name),
+    );
+  useLayoutEffect(() => watch(follow), [name]);
   return [value, (next: Preferences[Name]) => setPreference(name, next)] as const;
 }
 

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Proof } from "rimfrost";
-import { client } from "../client.ts";
+import { useClient } from "../client.ts";
 import { RepeatCode, ShowCode } from "../entry/recovery-code.tsx";
 import { useAccount } from "../session/context.ts";
 import { Button } from "../ui/Button.tsx";
@@ -26,7 +26,8 @@ interface Props {
 /** Any change that replaces the recovery code. The new one is saved and checked first. */
 export function NewCodeDialog({ title, submit, done, totp, apply, onClose, children }: Props) {
   const { email } = useAccount().profile;
-  const { value: code, error } = useLoad(() => client().newRecoveryCode());
+  const client = useClient();
+  const { value: code, error } = useLoad(() => client.newRecoveryCode());
   const [saved, setSaved] = useState(false);
 
   async function change(proof: Proof, recoveryCode: string): Promise<void> {

@@ -20,6 +20,12 @@ const THEMES = [
   ["light", "Light"],
   ["dark", "Dark"],
 ] as const;
+const START_PAGES = [
+  ["list", "My list"],
+  ["vault", "Vault"],
+  ["board", "Board"],
+] as const;
+
 const IDLE_TIMES = [1, 5, 15, 30, 60, 240].map(
   (minutes) =>
     [minutes, minutes < 60 ? count(minutes, "minute") : count(minutes / 60, "hour")] as const,
@@ -47,6 +53,7 @@ export default function Settings() {
 function ThisBrowser() {
   const sharedComputer = useAccount().inMemory;
   const [theme, setTheme] = usePreference("theme");
+  const [startPage, setStartPage] = usePreference("startPage");
   const persisted = useLoad(() => navigator.storage.persisted());
 
   async function persist(): Promise<void> {
@@ -62,6 +69,19 @@ function ThisBrowser() {
           action={<Segments label="Theme" options={THEMES} value={theme} onValue={setTheme} />}
         >
           Frosty morning or clear night.
+        </Setting>
+        <Setting
+          title="Start page"
+          action={
+            <Segments
+              label="Start page"
+              options={START_PAGES}
+              value={startPage}
+              onValue={setStartPage}
+            />
+          }
+        >
+          Where the app opens.
         </Setting>
         <Setting
           title="Offline copy"

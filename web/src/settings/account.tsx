@@ -118,7 +118,7 @@ export function DeleteAccount({ totp, onClose }: Props) {
         danger
         email={account.profile.email}
         totp={totp}
-        onProof={(proof) => leave(account.deleteAccount(proof))}
+        onProof={(proof) => leave(account.deleteAccount(proof), "Your account has been deleted.")}
       >
         <Checkbox
           label="I understand that this cannot be undone"

@@ -10,13 +10,14 @@ import { navigate, type Route, useRoute } from "../router.ts";
 import { watchForAbsence } from "../session/auto-lock.ts";
 import { type Session, SessionContext } from "../session/context.ts";
 import { Shelves } from "../session/items.ts";
-import { allowStoring } from "../session/preferences.ts";
+import { allowStoring, preference } from "../session/preferences.ts";
 import { SharedTags } from "../session/shared-tags.ts";
 import { clearClipboardOnLock } from "../ui/clipboard.ts";
 import { lazy } from "../ui/lazy.tsx";
 import { Notice } from "../ui/Notice.tsx";
 import { Toaster, toastError } from "../ui/toast.tsx";
 import { Banners } from "./Banners.tsx";
+import { KeyHelp } from "./KeyHelp.tsx";
 import { Sidebar } from "./Sidebar.tsx";
 
 const Settings = lazy(() => import("../settings/Settings.tsx"));
@@ -59,6 +60,7 @@ export default function Shell({ account, leave }: Pick<Session, "account" | "lea
           <Banners />
           <Guarded />
         </main>
+        <KeyHelp />
         <Toaster />
       </div>
     </SessionContext.Provider>
@@ -103,6 +105,6 @@ function Screen({ route }: { route: Route }) {
 
 function GoHome() {
   // Any later, it would overrule a link followed meanwhile.
-  useLayoutEffect(() => navigate("/list", { replace: true }), []);
+  useLayoutEffect(() => navigate(`/${preference("startPage")}`, { replace: true }), []);
   return null;
 }

@@ -36,6 +36,9 @@ function screenOf(item: Item | undefined): string | undefined {
       return `#/list/${keyOf(item)}`;
     case "login":
     case "note":
+    case "card":
+    case "identity":
+    case "ssh_key":
     case "derived":
       return `#/vault/item/${keyOf(item)}`;
     case "seed":

@@ -11,7 +11,7 @@ import { Handles } from "./people.tsx";
 
 /** A filter's value: one of these two, or a space's id. */
 export const EVERYWHERE = "*";
-const PRIVATE = "";
+export const PRIVATE = "";
 
 export function isIn(filter: string, { space = PRIVATE }: Placed): boolean {
   return filter === EVERYWHERE || filter === space;
@@ -110,7 +110,7 @@ export function Stranded({ item }: { item: Placed | undefined }) {
   if (useCanEdit(item)) return null;
   return (
     <Notice tone="warning">
-      You can no longer write in that space. Saving keeps this as a private item.
+      You can no longer write in that space. Saving keeps this as a private item, without any files.
     </Notice>
   );
 }

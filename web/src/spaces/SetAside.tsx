@@ -19,9 +19,11 @@ export function SetAside({ space: { log }, onClose }: { space: SpaceView; onClos
     if (!rows) throw new Error("Wait until the items are listed.");
     const kept = rows.filter(({ id }) => !dropped.includes(id));
     // Whoever wrote an activity must not be able to put it on the board in this account's name.
-    const unpublished = kept.map(({ item: { data } }) =>
-      data.kind === "activity" ? { ...data, visibility: "private" } : data,
-    );
+    const unpublished = kept.map(({ item: { data } }) => ({
+      ...data,
+      ...(data.kind === "activity" && { visibility: "private" }),
+      files: undefined,
+    }));
     await account.putMany(unpublished);
     await log.dismissSetAside();
     toast(`${count(kept.length, "item")} kept as private.`);
@@ -36,7 +38,8 @@ export function SetAside({ space: { log }, onClose }: { space: SpaceView; onClos
     >
       <p>
         These could not be verified, or you may not write them to the space. The ticked ones become
-        private items: check them before you move them back. The rest are dropped.
+        private items, without their files: check them before you move them back. The rest are
+        dropped.
       </p>
       {!rows && <Pending error={error} />}
       {rows?.map(({ id, name, detail }) => (

@@ -64,7 +64,9 @@ export function saveEdit(
   data: Item["data"],
   place: Placed,
 ): Promise<Item> {
-  if (!canEdit(account, seen ?? place)) return account.put(data);
+  // Files belong to their log, and only a move takes them along.
+  if (!canEdit(account, seen ?? place))
+    return account.put<Item["data"]>({ ...data, files: undefined });
   return seen ? logOf(account, seen).update(seen, data) : logOf(account, place).put(data);
 }
 

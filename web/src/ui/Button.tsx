@@ -13,10 +13,12 @@ interface Props {
   /** While a returned promise is open the button is busy. A rejection is shown as a toast. */
   onClick?: () => unknown;
   disabled?: boolean;
+  /** Makes it a switch. */
+  pressed?: boolean;
   children?: ComponentChildren;
 }
 
-export function Button({ tone, icon, label, href, onClick, disabled, children }: Props) {
+export function Button({ tone, icon, label, href, onClick, disabled, pressed, children }: Props) {
   const [busy, setBusy] = useState(false);
 
   async function press(): Promise<void> {
@@ -48,6 +50,7 @@ export function Button({ tone, icon, label, href, onClick, disabled, children }:
       {...shared}
       type="button"
       disabled={disabled}
+      aria-pressed={pressed}
       aria-busy={busy}
       onClick={() => void press()}
     >

@@ -28,6 +28,8 @@ interface Props {
   actions?: ComponentChildren;
   /** Advice for someone who must wait. */
   whileThrottled?: ComponentChildren;
+  /** Whose tries are counted, such as an email. A wait does not hold up a try for another. */
+  subject?: string;
   children?: ComponentChildren;
 }
 
@@ -60,7 +62,9 @@ export function Form(props: Props) {
   const [checks] = useState(() => new Set<Check>());
   const [busy, setBusy] = useState(false);
   const [problem, setProblem] = useState<Problem>();
-  const [wait, startWait] = useCountdown();
+  const [left, startWait] = useCountdown();
+  const [tried, setTried] = useState(props.subject);
+  const wait = tried === props.subject ? left : 0;
   /** A slow refusal must not move the focus from under someone who has gone on typing. */
   const typedSince = useRef(false);
 
@@ -70,6 +74,8 @@ export function Form(props: Props) {
     typedSince.current = false;
     setBusy(true);
     setProblem(undefined);
+    setTried(props.subject);
+    startWait(0);
     try {
       requireFilled(form.current);
       for (const check of checks) await check();
@@ -110,7 +116,9 @@ export function Form(props: Props) {
       {problem && !problem.field && !problem.throttled && (
         <Notice tone="danger">{problem.message}</Notice>
       )}
-      {problem?.throttled && <Notice tone="warning">Too many tries. {props.whileThrottled}</Notice>}
+      {problem?.throttled && tried === props.subject && (
+        <Notice tone="warning">Too many tries. {props.whileThrottled}</Notice>
+      )}
       <div class="actions">
         <button
           class={`button ${props.danger ? "danger solid" : "primary"}`}

@@ -104,7 +104,7 @@ export function NewPassword(props: Props) {
   );
 }
 
-function Meter({ assessment, refused }: { assessment: Assessment; refused: boolean }) {
+export function Meter({ assessment, refused }: { assessment: Assessment; refused: boolean }) {
   const { level, score, bits, advice, refusal } = assessment;
   const remarks = refusal === null || refused ? advice : [refusal, ...advice];
   return (

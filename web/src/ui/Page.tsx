@@ -1,5 +1,5 @@
-import type { ComponentChildren } from "preact";
-import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { type ComponentChildren, createContext } from "preact";
+import { useContext, useId, useLayoutEffect, useRef } from "preact/hooks";
 import { Frond } from "./Frond.tsx";
 import { Icon } from "./Icon.tsx";
 
@@ -7,6 +7,8 @@ interface Props {
   title: string;
   /** The tab's name, if `title` is private: the browser keeps tab names in its history. */
   tabTitle?: string;
+  /** Stands before the title. */
+  mark?: ComponentChildren;
   lead?: ComponentChildren;
   back?: { href: string; label: string };
   actions?: ComponentChildren;
@@ -20,11 +22,35 @@ interface Props {
 const scrolled = new Map<string, number>();
 history.scrollRestoration = "manual";
 
+export const InPane = createContext(false);
+
+/** Holds a `Page` beside another, which keeps the window's scroll, the tab's name and the `h1`. */
+export function Pane({ label, children }: { label: string; children: ComponentChildren }) {
+  return (
+    <section class="side-pane" aria-label={label} tabIndex={0}>
+      <InPane.Provider value>{children}</InPane.Provider>
+    </section>
+  );
+}
+
 /** A screen, with its heading. */
 export function Page(props: Props) {
-  const { title, tabTitle = title, lead, back, actions, narrow, keepScroll, children } = props;
+  const {
+    title,
+    tabTitle = title,
+    mark,
+    lead,
+    back,
+    actions,
+    narrow,
+    keepScroll,
+    children,
+  } = props;
   const heading = useRef<HTMLHeadingElement>(null);
+  const inPane = useContext(InPane);
+  const Heading = inPane ? "h2" : "h1";
   useLayoutEffect(() => {
+    if (inPane) return;
     scrollTo(0, scrolled.get(tabTitle) ?? 0);
     if (!keepScroll) return;
     const note = () => scrolled.set(tabTitle, scrollY);
@@ -32,7 +58,7 @@ export function Page(props: Props) {
     return () => removeEventListener("scroll", note);
   }, [tabTitle]);
   useLayoutEffect(() => {
-    document.title = `${tabTitle} · Rimfrost`;
+    if (!inPane) document.title = `${tabTitle} · Rimfrost`;
     // Tells a screen reader of the new screen, unless one of its fields has taken the focus.
     queueMicrotask(() => {
       if (!document.activeElement?.closest(".page, dialog"))
@@ -41,16 +67,17 @@ export function Page(props: Props) {
   }, [tabTitle]);
   return (
     <div class={narrow ? "page narrow" : "page"}>
-      {back && (
+      {back && !inPane && (
         <a class="back" href={back.href}>
           <Icon name="back" />
           {back.label}
         </a>
       )}
       <div class="page-head">
-        <h1 ref={heading} tabIndex={-1} dir="auto">
+        {mark}
+        <Heading ref={heading} class="page-title" tabIndex={-1} dir="auto">
           {title}
-        </h1>
+        </Heading>
         {actions && <div class="actions">{actions}</div>}
         {lead && <p class="lead">{lead}</p>}
       </div>

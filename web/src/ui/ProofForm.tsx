@@ -2,7 +2,7 @@ import type { ComponentChildren, ComponentProps } from "preact";
 import { useState } from "preact/hooks";
 import { type Proof, RimfrostError } from "rimfrost";
 import { PasswordField, TextField } from "./fields.tsx";
-import { Form } from "./Form.tsx";
+import { FieldError, Form } from "./Form.tsx";
 
 interface Props extends Omit<ComponentProps<typeof Form>, "onSubmit"> {
   onProof: (proof: Proof) => Promise<unknown>;
@@ -35,7 +35,16 @@ export function ProofForm({
     try {
       await onProof({ password, totp: code.trim() || undefined });
     } catch (thrown) {
-      if (thrown instanceof RimfrostError && thrown.code === "totp_required") setAsked(true);
+      const failure = thrown instanceof RimfrostError ? thrown.code : undefined;
+      // The first time, that is the next step and no mistake.
+      if (failure === "totp_required" && !asked && !totp) return setAsked(true);
+      // The engine cannot know that this form has no email to get wrong.
+      if (failure === "wrong_password" && form.subject === undefined) {
+        throw new FieldError(
+          "password",
+          "The password is wrong. Try again, or use your recovery code.",
+        );
+      }
       throw thrown;
     }
   }
@@ -46,7 +55,7 @@ export function ProofForm({
   }
 
   return (
-    <Form working="Working out your keys…" {...form} onSubmit={submit}>
+    <Form working="Working out your keys…" subject={email} {...form} onSubmit={submit}>
       {email && <input type="text" autocomplete="username" value={email} readOnly hidden />}
       {before}
       <PasswordField
@@ -65,6 +74,7 @@ export function ProofForm({
           hint="Six digits from your app, or one of your backup codes."
           autocomplete="one-time-code"
           required
+          autofocus={asked}
           mono
           value={code}
           onValue={setCode}

@@ -6,17 +6,23 @@ interface SearchProps {
   label: string;
   value: string;
   onValue: (value: string) => void;
+  autofocus?: boolean;
 }
 
-/** The `/` key jumps to it. */
-export function SearchBox({ label, value, onValue }: SearchProps) {
+/** The `/` key jumps to it, and selects the old search. */
+export function SearchBox({ label, value, onValue, autofocus }: SearchProps) {
   const input = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => {
+    function take(): void {
+      input.current?.focus({ preventScroll: autofocus });
+      input.current?.select();
+    }
     const jump = (event: KeyboardEvent) => {
       if (event.key !== "/" || isTyping(event)) return;
       event.preventDefault();
-      input.current?.focus();
+      take();
     };
+    if (autofocus) take();
     addEventListener("keydown", jump);
     return () => removeEventListener("keydown", jump);
   }, []);

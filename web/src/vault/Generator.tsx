@@ -1,5 +1,5 @@
 import { generatePassphrase, generatePassword } from "rimfrost/vault";
-import { useRemembered } from "../session/context.ts";
+import { usePreference } from "../session/preferences.ts";
 import { Button } from "../ui/Button.tsx";
 import { copySecret } from "../ui/clipboard.ts";
 import { Checkbox } from "../ui/fields.tsx";
@@ -18,17 +18,8 @@ const CLASSES = [
   ["upper", "Upper case"],
   ["digits", "Digits"],
   ["symbols", "Symbols"],
+  ["lookAlikes", "Look-alikes, such as O and 0"],
 ] as const;
-const DEFAULTS = {
-  style: "password",
-  words: 7,
-  length: 20,
-  lower: true,
-  upper: true,
-  digits: true,
-  symbols: true,
-};
-
 export function GeneratorTab() {
   return (
     <Tab>
@@ -41,8 +32,8 @@ export function GeneratorTab() {
 
 /** With `onUse` it hands its result to a form; without, to the clipboard. */
 export function Generator({ onUse }: { onUse?: (password: string) => void }) {
-  const [options, setOptions] = useRemembered("vault/generator", DEFAULTS);
-  const change = (part: Partial<typeof DEFAULTS>) => setOptions({ ...options, ...part });
+  const [options, setOptions] = usePreference("generator");
+  const change = (part: Partial<typeof options>) => setOptions({ ...options, ...part });
   const inWords = options.style === "passphrase";
   const {
     value = "",

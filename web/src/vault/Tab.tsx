@@ -15,7 +15,8 @@ const TABS = [
 
 /** One of the vault's main screens, under the tabs that lead to the others. */
 export function Tab(props: { actions?: ComponentChildren; children: ComponentChildren }) {
-  const [, current = ""] = useRoute().path;
+  const [, screen = ""] = useRoute().path;
+  const current = screen === "item" || screen === "new" ? "" : screen;
   const name = TABS.find(([path]) => path && path === current)?.[1];
   return (
     <Page

@@ -1,13 +1,13 @@
 // The vault's items as lists show them. Each version of an item is summarised once.
 
+import { useMemo } from "preact/hooks";
 import type { Item } from "rimfrost";
 import { type Contents, contents, type Summary, summarize } from "rimfrost/vault";
 import { useItems } from "../session/items.ts";
 import { keyOf } from "../spaces/logs.ts";
 import { type Loaded, useLoad } from "../ui/load.ts";
-
-export const KINDS = ["login", "note", "derived"] as const;
-export type Kind = (typeof KINDS)[number];
+import type { Suggestion } from "../ui/TagInput.tsx";
+import { KINDS } from "./kinds.ts";
 
 /** As many as can be handed to a worker without a stutter. */
 const BATCH = 1000;
@@ -19,12 +19,25 @@ export interface Row extends Summary {
 }
 
 const known = new WeakMap<Item, Row>();
-const alphabet = new Intl.Collator(undefined, { numeric: true });
+const catalogs = new WeakMap<readonly Item[], Promise<Row[]>>();
+export const alphabet = new Intl.Collator(undefined, { numeric: true });
 
-/** Logins, notes and derived sites by name, those in the trash included. */
-export function useCatalog(): Loaded<Row[] | undefined> {
+/** The vault's items by name, those in the trash included. */
+export function useCatalog(): Loaded<Row[] | undefined> & { isStale: boolean } {
   const items = useItems(...KINDS);
-  return useLoad(async () => items && rowsOf(items), [items]);
+  const { value, ...rest } = useLoad(
+    async () => items && { items, rows: await sorted(items) },
+    [items],
+  );
+  return { ...rest, value: value?.rows, isStale: value?.items !== items };
+}
+
+/** Several screens ask at once, and a large vault is slow to sort. */
+function sorted(items: readonly Item[]): Promise<Row[]> {
+  const rows = catalogs.get(items) ?? rowsOf(items);
+  catalogs.set(items, rows);
+  rows.catch(() => catalogs.delete(items));
+  return rows;
 }
 
 export async function rowsOf(items: readonly Item[]): Promise<Row[]> {
@@ -54,4 +67,9 @@ export async function contentsOf({ data, space }: Item): Promise<Contents> {
   return space
     ? { ...all, recipe: null, history: all.history.filter(({ recipe }) => !recipe) }
     : all;
+}
+
+export function useTagSuggestions(): Suggestion[] {
+  const rows = useCatalog().value;
+  return useMemo(() => tagsOf(rows ?? []).map((name) => ({ name })), [rows]);
 }

@@ -1,10 +1,12 @@
 import { useRoute } from "../router.ts";
 import { Empty } from "../ui/Page.tsx";
+import { Browser } from "./browse/Browser.tsx";
 import { GeneratorTab } from "./Generator.tsx";
 import { Editor } from "./items/Editor.tsx";
-import { List } from "./items/List.tsx";
+import { Reprompt } from "./items/Reprompt.tsx";
 import { Trash } from "./items/Trash.tsx";
 import { View } from "./items/View.tsx";
+import { kindNamed } from "./kinds.ts";
 import { Report } from "./Report.tsx";
 import { AddSeed } from "./seeds/AddSeed.tsx";
 import { Seeds } from "./seeds/Seeds.tsx";
@@ -18,16 +20,20 @@ export default function Vault() {
   const [, screen, which, action] = useRoute().path;
   switch (screen) {
     case undefined:
-      return <List />;
+      return <Browser />;
     case "new":
       return (
-        <Editor key={which} kind={which === "note" || which === "derived" ? which : "login"} />
+        <Browser isEditing>
+          <Editor kind={kindNamed(which) ?? "login"} />
+        </Browser>
       );
     case "item":
-      return action === "edit" ? (
-        <Editor key={which} id={which} />
-      ) : (
-        <View key={which} id={which} />
+      return (
+        <Browser open={which} isEditing={action === "edit"}>
+          <Reprompt key={which} id={which}>
+            {action === "edit" ? <Editor id={which} /> : <View id={which} />}
+          </Reprompt>
+        </Browser>
       );
     case "seeds":
       return which ? <AddSeed key={which} way={which} /> : <Seeds />;

@@ -30,9 +30,18 @@ export function Copy({ label, value, secret }: Props & { secret: boolean }) {
   );
 }
 
+export function Plain({ label, value, mono }: Props & { mono?: boolean }) {
+  return (
+    <span class="value">
+      <bdi class={mono ? "verbatim mono" : "verbatim"}>{value}</bdi>
+      <Copy label={label} value={value} secret={false} />
+    </span>
+  );
+}
+
 /** It is not in the page at all until asked for. */
-export function Secret(props: Props & { prose?: boolean; children?: ComponentChildren }) {
-  const { label, value, prose, children } = props;
+export function Secret(props: Props & { prose?: boolean }) {
+  const { label, value, prose } = props;
   const [shown, setShown] = useState(false);
   return (
     <span class="value">
@@ -49,7 +58,6 @@ export function Secret(props: Props & { prose?: boolean; children?: ComponentChi
           ••••••••••
         </span>
       )}
-      {children}
       <Button
         tone="quiet"
         icon={shown ? "eyeOff" : "eye"}

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
-import type { Item } from "rimfrost";
-import { contents, type Editable, revise, totpCode } from "rimfrost/vault";
+import type { Data, Item } from "rimfrost";
+import { contents, type Doubt, doubts, revise, totpCode } from "rimfrost/vault";
 import { navigate } from "../../router.ts";
 import { useAccount } from "../../session/context.ts";
 import { useDraft } from "../../session/draft.ts";
@@ -8,35 +8,36 @@ import { useItems } from "../../session/items.ts";
 import { keyOf, saveEdit } from "../../spaces/logs.ts";
 import { PlaceField, SharedIn, Stranded } from "../../spaces/Place.tsx";
 import { Button } from "../../ui/Button.tsx";
-import { Dialog } from "../../ui/Dialog.tsx";
+import { Confirm, Dialog } from "../../ui/Dialog.tsx";
 import { Form } from "../../ui/Form.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
 import { Empty, Page } from "../../ui/Page.tsx";
 import { toast } from "../../ui/toast.tsx";
-import { type Kind, KINDS } from "../catalog.ts";
 import { at } from "../fields.tsx";
 import { Generator } from "../Generator.tsx";
+import { ABOUT, type Kind, kindNamed, KINDS } from "../kinds.ts";
 import { AddButtons } from "../seeds/AddSeed.tsx";
 import { useSeeds } from "../seeds/survey.ts";
 import { Tabs } from "../Tab.tsx";
 import { Pending } from "../values.tsx";
+import { type Changes, fitting } from "./changes.ts";
 import { EditorFields } from "./EditorFields.tsx";
 import { BACK, Gone } from "./Gone.tsx";
 import { RecipeFields } from "./RecipeFields.tsx";
+import { ScanQr } from "./ScanQr.tsx";
 
-const NOUNS: Record<Kind, string> = { login: "login", note: "note", derived: "derived password" };
-const KIND_TABS = [
-  ["login", "Login"],
-  ["note", "Note"],
-  ["derived", "Derived password"],
-] as const;
+const KIND_TABS = KINDS.map(
+  (kind) => [kind, kind === "derived" ? "Derived" : ABOUT[kind].one] as const,
+);
+/** A new login's draft serves every kind. The first release had these too. */
+const OLD_DRAFTS = ["vault/note", "vault/derived"];
 const NEW_SITE = { realm: "", version: 1, length: 20 };
 
 /** What has been typed, and the version that the typing started from. */
 interface Edit {
   seen?: Item;
-  changes: Partial<Editable>;
+  changes: Changes;
   /** Where a new one goes. */
   space?: string;
 }
@@ -47,14 +48,16 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   const items = useItems(...KINDS);
   const survey = useSeeds();
   const seeds = survey.value?.seeds.filter(({ item }) => !item.trashed);
-  const draft = useDraft<Edit>(`vault/${props.id ?? props.kind}`);
+  const draft = useDraft<Edit>(`vault/${props.id ?? "login"}`, props.id ? [] : OLD_DRAFTS);
+  const [doubted, setDoubted] = useState<{ data: Data; doubts: Doubt[] }>();
+  const [scanning, setScanning] = useState(false);
   const [generating, setGenerating] = useState(false);
 
   const live = items?.find((item) => keyOf(item) === props.id);
   // Until the first keystroke the form follows other devices. After it, nothing touches the form.
   const { seen, changes } = draft.value ?? { seen: live, changes: {} };
-  const space = seen ? seen.space : draft.value?.space;
-  const kind = KINDS.find((known) => known === seen?.data.kind) ?? props.kind ?? "login";
+  const kind = kindNamed(seen?.data.kind) ?? props.kind ?? "login";
+  const space = seen ? seen.space : kind === "derived" ? undefined : draft.value?.space;
   const data = seen?.data ?? { kind };
   const { value: loaded, error } = useLoad(
     async () => ({ seen, before: await contents(data) }),
@@ -65,19 +68,34 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   if (!items || !seeds || !draft.ready || !loaded || loaded.seen?.id !== seen?.id) {
     return <Pending error={error ?? survey.error} />;
   }
-  const title = `${seen ? "Edit" : "New"} ${NOUNS[kind]}`;
-  const values = { ...loaded.before, ...changes };
+  const title = `${seen ? "Edit" : "New"} ${ABOUT[kind].noun}`;
+  const values = {
+    ...loaded.before,
+    ...changes,
+    parts: { ...loaded.before.parts, ...changes.parts },
+  };
   const seed = seeds.find(({ isDefault }) => isDefault)?.fingerprint;
   const recipe =
     kind !== "derived" ? null : (values.recipe ?? (seed ? { seed, ...NEW_SITE } : null));
-  const change = (more: Partial<Editable>) =>
-    draft.set({ seen, space, changes: { ...changes, ...more } });
+  const change = (more: Changes) =>
+    draft.set({
+      seen,
+      space,
+      changes: { ...changes, ...more, parts: { ...changes.parts, ...more.parts } },
+    });
 
   async function save(): Promise<void> {
     if (seen && !draft.value) return close(seen);
-    if (changes.totp) await at("totp", totpCode(changes.totp));
-    const fields = changes.fields?.filter(({ name, value }) => name || value);
-    const revised = await revise(data, { ...changes, ...(fields && { fields }) });
+    const wanted = fitting(kind, changes);
+    if (wanted.totp) await at("totp", totpCode(wanted.totp));
+    const revised = await revise(data, wanted);
+    const [before, now] = [await doubts(data), await doubts(revised)];
+    const fresh = now.filter(({ message }) => !before.some((old) => old.message === message));
+    if (fresh.length > 0) setDoubted({ data: revised, doubts: fresh });
+    else await store(revised);
+  }
+
+  async function store(revised: Data): Promise<void> {
     const saved = await saveEdit(account, seen, revised, { space });
     close(saved);
     toast(saved.space === space ? "Saved." : "Saved as a private item.");
@@ -122,6 +140,7 @@ export function Editor(props: { id?: string; kind?: Kind }) {
             values={values}
             onChange={change}
             onGenerate={() => setGenerating(true)}
+            onScan={() => setScanning(true)}
           />
           {!seen && kind !== "derived" && (
             <PlaceField value={space} onValue={(space) => draft.set({ space, changes })} />
@@ -134,6 +153,23 @@ export function Editor(props: { id?: string; kind?: Kind }) {
           )}
         </Form>
       </div>
+      {doubted && (
+        <Confirm
+          title="Is this right?"
+          confirm="Save anyway"
+          onConfirm={() => store(doubted.data)}
+          onClose={() => setDoubted(undefined)}
+        >
+          {doubted.doubts.map(({ message }) => (
+            <Notice key={message} tone="warning">
+              {message}
+            </Notice>
+          ))}
+        </Confirm>
+      )}
+      {scanning && (
+        <ScanQr onSecret={(totp) => change({ totp })} onClose={() => setScanning(false)} />
+      )}
       {generating && (
         <Dialog title="Generate a password" onClose={() => setGenerating(false)}>
           <Generator onUse={takeGenerated} />

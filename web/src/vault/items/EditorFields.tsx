@@ -1,28 +1,34 @@
-import { useMemo, useState } from "preact/hooks";
-import type { CustomField, Editable } from "rimfrost/vault";
+import { assessPassword, type Editable, type Extras } from "rimfrost/vault";
+import { useAccount } from "../../session/context.ts";
 import { Button } from "../../ui/Button.tsx";
-import { TextField } from "../../ui/fields.tsx";
+import { Checkbox, TextField } from "../../ui/fields.tsx";
+import { useLoad } from "../../ui/load.ts";
+import { Meter } from "../../ui/NewPassword.tsx";
 import { TagInput } from "../../ui/TagInput.tsx";
-import { type Kind, tagsOf, useCatalog } from "../catalog.ts";
+import { useTagSuggestions } from "../catalog.ts";
 import { SecretField } from "../fields.tsx";
+import { isSite, type Kind } from "../kinds.ts";
+import type { Changes } from "./changes.ts";
+import { CustomFields } from "./CustomFields.tsx";
+import { PartFields } from "./PartFields.tsx";
 
 interface Props {
   kind: Kind;
   isNew: boolean;
-  values: Editable;
-  onChange: (changes: Partial<Editable>) => void;
+  values: Editable & Extras;
+  onChange: (changes: Changes) => void;
   onGenerate: () => void;
+  onScan: () => void;
 }
 
-export function EditorFields({ kind, isNew, values, onChange, onGenerate }: Props) {
-  const rows = useCatalog().value;
-  const suggestions = useMemo(() => tagsOf(rows ?? []).map((name) => ({ name })), [rows]);
+export function EditorFields({ kind, isNew, values, onChange, onGenerate, onScan }: Props) {
+  const suggestions = useTagSuggestions();
   const bind = (name: "title" | "username" | "password" | "totp" | "notes") => ({
     name,
     value: values[name],
     onValue: (text: string) => onChange({ [name]: text }),
   });
-  const named = kind === "derived" || values.urls.some(Boolean);
+  const named = kind === "derived" || (kind === "login" && values.urls.some(Boolean));
   return (
     <>
       <TextField
@@ -31,13 +37,16 @@ export function EditorFields({ kind, isNew, values, onChange, onGenerate }: Prop
         required={isNew && !named}
         autofocus={isNew && kind !== "derived"}
       />
-      {kind !== "note" && <TextField {...bind("username")} label="Username" autocomplete="off" />}
+      {isSite(kind) && <TextField {...bind("username")} label="Username" autocomplete="off" />}
       {kind === "login" && (
-        <SecretField {...bind("password")} label="Password">
-          <Button tone="quiet" icon="refresh" label="Generate a password" onClick={onGenerate} />
-        </SecretField>
+        <div class="stack tight">
+          <SecretField {...bind("password")} label="Password">
+            <Button tone="quiet" icon="refresh" label="Generate a password" onClick={onGenerate} />
+          </SecretField>
+          {values.password && <Strength password={values.password} />}
+        </div>
       )}
-      {kind !== "note" && (
+      {isSite(kind) && (
         <>
           <TextField
             label="Websites"
@@ -53,9 +62,17 @@ export function EditorFields({ kind, isNew, values, onChange, onGenerate }: Prop
             {...bind("totp")}
             label="Authenticator secret"
             hint="For one-time codes: an otpauth:// link, or the secret that the site shows."
-          />
+          >
+            <Button tone="quiet" icon="qr" label="Read a QR code" onClick={onScan} />
+          </SecretField>
         </>
       )}
+      <PartFields
+        kind={kind}
+        title={values.title}
+        parts={values.parts}
+        onParts={(parts) => onChange({ parts })}
+      />
       <TextField {...bind("notes")} label="Notes" rows={kind === "note" ? 10 : 3} />
       <TagInput
         tags={values.tags}
@@ -63,69 +80,23 @@ export function EditorFields({ kind, isNew, values, onChange, onGenerate }: Prop
         suggestions={suggestions}
       />
       <CustomFields fields={values.fields} onFields={(fields) => onChange({ fields })} />
+      <Checkbox
+        label="Ask for my password before showing it"
+        name="reprompt"
+        hint="It stops someone at your unlocked screen. It adds no encryption."
+        checked={values.reprompt}
+        onChecked={(reprompt) => onChange({ reprompt })}
+      />
     </>
   );
 }
 
-function CustomFields(props: { fields: CustomField[]; onFields: (fields: CustomField[]) => void }) {
-  const { fields, onFields } = props;
-  const [added, setAdded] = useState<number>();
-
-  function add(): void {
-    setAdded(fields.length);
-    onFields([...fields, { name: "", value: "" }]);
-  }
-
-  return (
-    <>
-      {fields.map((field, at) => (
-        <div key={at} class="columns">
-          <TextField
-            label={`Field ${at + 1} name`}
-            name={`field-${at}-name`}
-            autofocus={at === added}
-            value={field.name}
-            onValue={(name) => onFields(fields.with(at, { ...field, name }))}
-          >
-            <Button
-              tone="quiet"
-              icon="trash"
-              label={`Remove field ${at + 1}`}
-              onClick={() => onFields(fields.toSpliced(at, 1))}
-            />
-          </TextField>
-          <FieldValue
-            label={`Field ${at + 1} value`}
-            name={`field-${at}-value`}
-            value={field.value}
-            onValue={(value) => onFields(fields.with(at, { ...field, value }))}
-          />
-        </div>
-      ))}
-      <div class="actions flush">
-        <Button tone="quiet" icon="plus" onClick={add}>
-          Add a field
-        </Button>
-      </div>
-    </>
+function Strength({ password }: { password: string }) {
+  const { email } = useAccount().profile;
+  const { value } = useLoad(
+    () => assessPassword(password, { email, requireClasses: false }),
+    [password],
   );
-}
-
-/** A one-line field would drop the line ends of a value such as an imported SSH key. */
-function FieldValue(props: {
-  label: string;
-  name: string;
-  value: string;
-  onValue: (value: string) => void;
-}) {
-  const [opened, setOpened] = useState(false);
-  if (opened) return <TextField {...props} rows={4} mono autofocus />;
-  if (!props.value.includes("\n")) return <SecretField {...props} />;
-  return (
-    <div class="actions lowered">
-      <Button icon="eye" onClick={() => setOpened(true)}>
-        Show {props.label.toLowerCase()}
-      </Button>
-    </div>
-  );
+  // The rule for an account's own password is not the site's.
+  return value ? <Meter assessment={value} refused /> : null;
 }

@@ -1,7 +1,7 @@
 import { useEffect } from "preact/hooks";
 import { totpCode } from "rimfrost/vault";
 import { useLoad } from "../../ui/load.ts";
-import { Secret } from "../values.tsx";
+import { Copy } from "../values.tsx";
 
 /** The present code, with the seconds that it has left. */
 export function Totp({ secret }: { secret: string }) {
@@ -13,8 +13,13 @@ export function Totp({ secret }: { secret: string }) {
 
   if (error) return <span class="value field-error">{error}</span>;
   if (!code) return <span class="value" />;
+  const half = code.digits.length % 2 ? 0 : code.digits.length / 2;
   return (
-    <Secret label="Code" value={code.digits}>
+    <span class="value">
+      <span class="verbatim mono one-time" translate={false}>
+        <span>{code.digits.slice(0, half)}</span>
+        <span>{code.digits.slice(half)}</span>
+      </span>
       <span class="countdown" role="timer" aria-label="Seconds until the next code">
         <svg viewBox="0 0 20 20" aria-hidden="true">
           <circle cx="10" cy="10" r="8" />
@@ -28,6 +33,7 @@ export function Totp({ secret }: { secret: string }) {
         </svg>
         {code.remaining} s
       </span>
-    </Secret>
+      <Copy label="Code" value={code.digits} secret />
+    </span>
   );
 }

@@ -1,7 +1,6 @@
-import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
-import type { Item, Json } from "rimfrost";
-import { type Contents, type Recipe } from "rimfrost/vault";
+import { useContext, useState } from "preact/hooks";
+import type { Data, Item } from "rimfrost";
+import { cloneItem, type Contents, convert, revise } from "rimfrost/vault";
 import { formatTime } from "../../format.ts";
 import { navigate } from "../../router.ts";
 import { useAccount } from "../../session/context.ts";
@@ -10,44 +9,69 @@ import { keyOf, logOf, useCanEdit } from "../../spaces/logs.ts";
 import { Move, useCanMove } from "../../spaces/Move.tsx";
 import { SharedIn } from "../../spaces/Place.tsx";
 import { Button } from "../../ui/Button.tsx";
-import { asText, Conflicts } from "../../ui/Conflicts.tsx";
+import { Conflicts } from "../../ui/Conflicts.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
-import { Page } from "../../ui/Page.tsx";
+import { InPane, Page } from "../../ui/Page.tsx";
 import { toast } from "../../ui/toast.tsx";
-import { contentsOf, KINDS, rowsOf } from "../catalog.ts";
-import { FileNames, Files } from "../files/Files.tsx";
+import { contentsOf, type Row, rowsOf } from "../catalog.ts";
+import { Files } from "../files/Files.tsx";
+import { KINDS } from "../kinds.ts";
 import { Reminder } from "../seeds/Reminder.tsx";
-import { Copy, Line, Pending, Secret } from "../values.tsx";
-import { DerivedPassword, RecipeSection } from "./Derived.tsx";
+import { Pending } from "../values.tsx";
+import { RecipeSection } from "./Derived.tsx";
 import { BACK, Gone } from "./Gone.tsx";
-import { Totp } from "./Totp.tsx";
-
-const LABELS = {
-  title: "Title",
-  username: "Username",
-  password: "Password",
-  recipe: "Password",
-  urls: "Websites",
-  totp: "Authenticator secret",
-  notes: "Notes",
-  fields: "Custom fields",
-  files: "Files",
-};
+import { conflicting, History, Imported, labelsOf, NotChosen } from "./Past.tsx";
+import { RowMark } from "./RowLink.tsx";
+import { Values } from "./Values.tsx";
 
 export function View({ id }: { id?: string }) {
-  const account = useAccount();
   const items = useItems(...KINDS);
+  // The list has a reminder of its own.
+  const inPane = useContext(InPane);
   const live = items?.find((item) => keyOf(item) === id);
-  const [canEdit, canMove] = [useCanEdit(live), useCanMove()];
-  const [moving, setMoving] = useState(false);
   const { value, error } = useLoad(
-    async () => live && { ...(await rowsOf([live]))[0], item: live, shown: await contentsOf(live) },
+    async () => live && { row: (await rowsOf([live]))[0], shown: await contentsOf(live) },
     [live],
   );
   if (items && !live) return <Gone />;
-  if (!value || error) return <Pending error={error} />;
-  const { item, shown, name = "" } = value;
+  if (!value?.row || error) return <Pending error={error} />;
+
+  const { row, shown } = value;
+  const { item } = row;
+  return (
+    <Page title={row.name} mark={<RowMark row={row} />} tabTitle="Item · Vault" back={BACK} narrow>
+      {!item.trashed && <Actions row={row} />}
+      <SharedIn item={item} />
+      <Remarks row={row} />
+      {shown.recipe && !inPane && <Reminder />}
+      <Conflicts
+        item={item}
+        labels={labelsOf(item)}
+        show={(field, other) => conflicting(item, field, other)}
+      />
+      <Values item={item} shown={shown} />
+      {shown.recipe && <RecipeSection site={item} recipe={shown.recipe} />}
+      <Files item={item} />
+      <History history={shown.history} />
+      <NotChosen item={item} values={shown.notChosen} />
+      <Imported details={item.data.imported} />
+      <Dates shown={shown} />
+    </Page>
+  );
+}
+
+function Actions({ row: { id, item, favorite } }: { row: Row }) {
+  const account = useAccount();
+  const [canEdit, canMove] = [useCanEdit(item), useCanMove()];
+  const [moving, setMoving] = useState(false);
+  const change = useChange(item);
+
+  async function clone(): Promise<void> {
+    const copy = await account.put(await cloneItem(item.data));
+    navigate(`/vault/item/${copy.id}/edit`);
+    toast(item.space ? "Cloned, as a private item." : "Cloned.", () => account.trash(copy.id));
+  }
 
   async function remove(): Promise<void> {
     const log = logOf(account, item);
@@ -58,8 +82,16 @@ export function View({ id }: { id?: string }) {
     );
   }
 
-  const actions = !item.trashed && canEdit && (
-    <>
+  if (!canEdit)
+    return (
+      <div class="actions">
+        <Button icon="copy" onClick={clone}>
+          Clone
+        </Button>
+      </div>
+    );
+  return (
+    <div class="actions item-actions">
       <Button icon="edit" href={`#/vault/item/${id}/edit`}>
         Edit
       </Button>
@@ -68,14 +100,33 @@ export function View({ id }: { id?: string }) {
           Move
         </Button>
       )}
-      <Button icon="trash" onClick={remove}>
-        Delete
-      </Button>
-    </>
+      <span class="grow" />
+      <Button
+        tone="quiet"
+        icon="star"
+        label="Favourite"
+        pressed={favorite}
+        onClick={() => change(revise(item.data, { favorite: !favorite }))}
+      />
+      <Button tone="quiet" icon="copy" label="Clone" onClick={clone} />
+      <Button tone="quiet" icon="trash" label="Delete" onClick={remove} />
+      {moving && (
+        <Move
+          items={[item]}
+          onMoved={([key]) => navigate(`/vault/item/${key}`, { replace: true })}
+          onClose={() => setMoving(false)}
+        />
+      )}
+    </div>
   );
+}
+
+function Remarks({ row: { item, convertible } }: { row: Row }) {
+  const account = useAccount();
+  const canEdit = useCanEdit(item);
+  const change = useChange(item);
   return (
-    <Page title={name} tabTitle="Item · Vault" back={BACK} actions={actions} narrow>
-      <SharedIn item={item} />
+    <>
       {item.trashed && (
         <Notice
           actions={
@@ -94,185 +145,26 @@ export function View({ id }: { id?: string }) {
           merged.
         </Notice>
       )}
-      {shown.recipe && <Reminder />}
-      <Conflicts
-        item={item}
-        labels={LABELS}
-        show={(field, other) => conflicting(item, field, other)}
-      />
-      <Values item={item} shown={shown} />
-      {shown.recipe && <RecipeSection site={item} recipe={shown.recipe} />}
-      <Files item={item} />
-      <History history={shown.history} />
-      <NotChosen item={item} values={shown.notChosen} />
-      <Imported details={item.data.imported} />
-      {moving && (
-        <Move
-          items={[item]}
-          onMoved={([key]) => navigate(`/vault/item/${key}`, { replace: true })}
-          onClose={() => setMoving(false)}
-        />
+      {convertible && canEdit && (
+        <Notice
+          actions={<Button onClick={() => change(convert(item.data))}>Convert this one</Button>}
+        >
+          An earlier import had no form for this. It has one now.
+        </Notice>
       )}
-    </Page>
+    </>
   );
 }
 
-function Values({ item, shown }: { item: Item; shown: Contents }) {
-  const { username, password, recipe, totp, urls, links, fields, notes, tags } = shown;
-  const lines = [
-    username && (
-      <Line label="Username">
-        <span class="value">
-          <bdi class="verbatim">{username}</bdi>
-          <Copy label="Username" value={username} secret={false} />
-        </span>
-      </Line>
-    ),
-    password && (
-      <Line label="Password">
-        <Secret label="Password" value={password} />
-      </Line>
-    ),
-    recipe && (
-      <Line label="Derived password">
-        <DerivedPassword label="Password" recipe={recipe} />
-      </Line>
-    ),
-    totp && (
-      <Line label="One-time code">
-        <Totp secret={totp} />
-      </Line>
-    ),
-    ...urls.map((url, at) => (
-      <Line label="Website">
-        <span class="value">
-          <span class="verbatim" dir="ltr">
-            {links[at] ? (
-              <a href={links[at]} target="_blank" rel="noopener noreferrer">
-                {url}
-              </a>
-            ) : (
-              url
-            )}
-          </span>
-        </span>
-      </Line>
-    )),
-    ...fields.map(({ name, value }) => (
-      <Line label={name || "Custom field"}>
-        <Secret label={name || "Custom field"} value={value} />
-      </Line>
-    )),
-    notes && (
-      <Line label="Notes">
-        {item.data.kind === "note" ? (
-          <Secret label="Notes" value={notes} prose />
-        ) : (
-          <span class="value">
-            <span class="verbatim" dir="auto">
-              {notes}
-            </span>
-          </span>
-        )}
-      </Line>
-    ),
-    tags.length > 0 && (
-      <Line label="Tags">
-        <span class="value chips">
-          {tags.map((tag) => (
-            <span key={tag} class="chip">
-              <bdi>{tag}</bdi>
-            </span>
-          ))}
-        </span>
-      </Line>
-    ),
-  ];
-  if (!lines.some(Boolean))
-    return <p class="card muted">It has only a title. Edit it to add more.</p>;
-  return <dl class="card values">{lines}</dl>;
+function Dates({ shown: { createdAt, updatedAt } }: { shown: Contents }) {
+  const dates = [
+    createdAt && `Created ${formatTime(createdAt)}`,
+    updatedAt && updatedAt !== createdAt && `Changed ${formatTime(updatedAt)}`,
+  ].filter(Boolean);
+  return dates.length > 0 ? <p class="hint">{dates.join(" · ")}</p> : null;
 }
 
-function History({ history }: { history: Contents["history"] }) {
-  if (history.length === 0) return null;
-  return (
-    <details class="card fold">
-      <summary>Earlier passwords ({history.length})</summary>
-      <dl class="values">
-        {history.map(({ password = "", recipe, replaced_at }, at) => {
-          const until = replaced_at ? `Until ${formatTime(replaced_at)}` : "Earlier";
-          return (
-            <Line
-              key={history.length - at}
-              label={recipe ? `${until} · version ${recipe.version}` : until}
-            >
-              {recipe ? (
-                <DerivedPassword label="Earlier password" recipe={recipe} />
-              ) : (
-                <Secret label="Earlier password" value={password} />
-              )}
-            </Line>
-          );
-        })}
-      </dl>
-    </details>
-  );
-}
-
-/** The values, other than passwords, that lost when a conflict was settled. */
-function NotChosen({ item, values }: { item: Item; values: Contents["notChosen"] }) {
-  if (values.length === 0) return null;
-  const labels: Record<string, string> = LABELS;
-  return (
-    <details class="card fold">
-      <summary>Values that were not kept ({values.length})</summary>
-      <dl class="values">
-        {values.map(({ field, value, replaced_at }, at) => (
-          <Line
-            key={values.length - at}
-            label={`${labels[field] ?? field} · ${formatTime(replaced_at)}`}
-          >
-            {conflicting(item, field, value) ?? <bdi class="verbatim">{asText(value)}</bdi>}
-          </Line>
-        ))}
-      </dl>
-    </details>
-  );
-}
-
-/** The bookkeeping of the manager that an item came from. */
-function Imported({ details }: { details: Json | undefined }) {
-  if (!details || typeof details !== "object") return null;
-  return (
-    <details class="card fold">
-      <summary>Details from the import</summary>
-      <dl class="values">
-        {Object.entries(details).map(([name, value]) => (
-          <Line key={name} label={name}>
-            {typeof value === "string" ? value : JSON.stringify(value)}
-          </Line>
-        ))}
-      </dl>
-    </details>
-  );
-}
-
-/** A conflict must not show what the item itself would mask. */
-function conflicting(item: Item, field: string, value: Json): ComponentChildren {
-  if (field === "recipe" && !item.space)
-    return <DerivedPassword label="Password" recipe={value as Recipe} />;
-  if (field === "files") return <FileNames list={value} />;
-  if (field === "fields" && Array.isArray(value)) {
-    const pairs = value.map((pair) => Object(pair) as { name?: string; value?: string });
-    const text = pairs.map((pair) => `${pair.name}: ${pair.value}`).join("\n");
-    return <Secret label={LABELS.fields} value={text} prose />;
-  }
-  if (
-    field === "password" ||
-    field === "totp" ||
-    (field === "notes" && item.data.kind === "note")
-  ) {
-    return <Secret label={LABELS[field]} value={String(value)} prose={field === "notes"} />;
-  }
-  return undefined;
+function useChange(item: Item) {
+  const account = useAccount();
+  return async (data: Promise<Data>) => logOf(account, item).update(item, await data);
 }
