@@ -60,7 +60,7 @@ test("a shared computer stores nothing, and guards the edits that wait in each a
 
   await test.step("a worker that once fails to load is started anew", async () => {
     await go(page, "/list/new");
-    await context.route("**/engine*.wasm", (route) => route.abort(), { times: 1 });
+    await context.route("**/door*.wasm", (route) => route.abort(), { times: 1 });
     await button(page, "Lock").click();
     await expect(page.getByText("Part of the app did not load.")).toBeVisible();
     await button(page, "Try again").click();
