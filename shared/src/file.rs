@@ -71,7 +71,17 @@ impl fmt::Display for Size {
     }
 }
 
-/// The SHA-256 of each sealed chunk, in order.
+/// The SHA-256 of a sealed chunk.
+#[derive(Clone, Copy)]
+pub struct ChunkHash([u8; HASH_BYTES]);
+
+impl ChunkHash {
+    pub fn of(sealed: &[u8]) -> Self {
+        Self(Sha256::digest(sealed).into())
+    }
+}
+
+/// The hash of each chunk, in order.
 #[derive(Clone, Default)]
 pub struct Hashes(Vec<u8>);
 
@@ -84,14 +94,14 @@ impl Hashes {
     }
 
     /// Adds the next chunk.
-    pub fn push(&mut self, sealed: &[u8]) {
-        self.0.extend(Sha256::digest(sealed));
+    pub fn push(&mut self, chunk: ChunkHash) {
+        self.0.extend(chunk.0);
     }
 
     /// Whether this is the very chunk that belongs at `index`.
     pub fn has(&self, index: u32, sealed: &[u8]) -> bool {
         let listed = self.0.chunks_exact(HASH_BYTES).nth(index as usize);
-        listed == Some(&Sha256::digest(sealed)[..])
+        listed == Some(&ChunkHash::of(sealed).0[..])
     }
 
     /// What the item holds.

@@ -1,5 +1,7 @@
 //! Fetching a file. No byte is handed over before the item's hash has vouched for it.
 
+use std::sync::Arc;
+
 #[cfg(not(target_family = "wasm"))]
 use futures_util::future::BoxFuture;
 #[cfg(target_family = "wasm")]
@@ -10,6 +12,7 @@ use rimfrost_shared::keys::{FileCipher, PlainChunk};
 use rimfrost_shared::limits::CHUNK_BYTES;
 use rimfrost_shared::wire::Code;
 
+use super::aside::aside;
 use super::route::Route;
 use super::source::changed;
 use super::{Attachment, Source, WINDOW};
@@ -20,11 +23,11 @@ use crate::{AlarmKind, Error, Log, Result};
 pub struct Download {
     route: Route,
     cipher: FileCipher,
-    hashes: Hashes,
+    hashes: Arc<Hashes>,
     size: u64,
     /// The next chunk to hand over. Those `under_way` start with it.
     index: u32,
-    under_way: FuturesOrdered<BoxFuture<'static, Result<Vec<u8>>>>,
+    under_way: FuturesOrdered<BoxFuture<'static, Result<PlainChunk>>>,
     opened: Option<PlainChunk>,
 }
 
@@ -52,7 +55,8 @@ impl Log {
         let listed = route.hashes(cipher.layout().hashes_bytes()).await;
         let listed = listed.map_err(if_missing(AlarmKind::FileMissing))?;
         let hashes = Hashes::verified(listed, file.id, file.size, file.hash);
-        let (hashes, under_way) = (hashes.ok_or(AlarmKind::FileAltered)?, FuturesOrdered::new());
+        let (hashes, under_way) =
+            (Arc::new(hashes.ok_or(AlarmKind::FileAltered)?), FuturesOrdered::new());
         Ok(Download { route, cipher, hashes, size: file.size, index: 0, under_way, opened: None })
     }
 }
@@ -63,13 +67,7 @@ impl Download {
     /// Only `None` says that the file is whole, so discard what came if that is never reached.
     pub async fn next(&mut self) -> Result<Option<&[u8]>> {
         self.ask_ahead();
-        let Some(sealed) = self.under_way.next().await else { return Ok(None) };
-        let opened = sealed.map_err(if_missing(AlarmKind::FileAltered)).and_then(|sealed| {
-            Ok(self
-                .cipher
-                .open(&self.hashes, self.index, sealed)
-                .or(Err(AlarmKind::FileAltered))?)
-        });
+        let Some(opened) = self.under_way.next().await else { return Ok(None) };
         let opened = opened.inspect_err(|_| self.under_way.clear())?;
         self.index += 1;
         Ok(Some(self.opened.insert(opened)))
@@ -116,7 +114,13 @@ impl Download {
         while self.under_way.len() < WINDOW {
             let (index, route) = (self.index + self.under_way.len() as u32, self.route.clone());
             let Some(length) = self.cipher.layout().sealed_bytes(index) else { return };
-            self.under_way.push_back(Box::pin(async move { route.chunk(index, length).await }));
+            let (cipher, hashes) = (self.cipher.clone(), self.hashes.clone());
+            self.under_way.push_back(Box::pin(async move {
+                let sealed = route.chunk(index, length).await;
+                let sealed = sealed.map_err(if_missing(AlarmKind::FileAltered))?;
+                let opened = aside(move || cipher.open(&hashes, index, sealed)).await;
+                opened.or(Err(AlarmKind::FileAltered.into()))
+            }));
         }
     }
 }

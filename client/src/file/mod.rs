@@ -1,5 +1,6 @@
 //! Items' files. `docs/files-protocol.md` has the bytes.
 
+mod aside;
 mod attachment;
 mod download;
 mod moving;

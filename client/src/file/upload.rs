@@ -1,10 +1,13 @@
 //! Sending a file: a few chunks at a time, less those that the server has.
 
-use futures_util::stream::{FuturesUnordered, TryStreamExt};
+use futures_util::stream::{FuturesOrdered, TryStreamExt};
 use rimfrost_shared::FileHash;
-use rimfrost_shared::file::Hashes;
-use rimfrost_shared::wire::{Code, feature};
+use rimfrost_shared::file::{ChunkHash, Hashes};
+use rimfrost_shared::keys::{FileCipher, PlainChunk};
+use rimfrost_shared::limits::CHUNK_BYTES;
+use rimfrost_shared::wire::{Code, Seal, feature};
 
+use super::aside::aside;
 use super::attachment::{cipher, tidy};
 use super::pending::{Pending, Slot};
 use super::route::Route;
@@ -67,31 +70,47 @@ impl Log {
         let (cipher, route) = (cipher(id, key, size)?, &Route::new(self, id));
         let seals = route.begin(cipher.layout().padded_bytes()).await?;
 
-        let (mut hashes, mut under_way) = (Hashes::default(), FuturesUnordered::new());
-        let (mut index, mut done) = (0, 0);
-        while let Some(mut chunk) = cipher.blank(index) {
-            source.read(cipher.layout().span(index).start, &mut chunk).await?;
-            let length = chunk.len() as u64;
-            if let Some(Some(seal)) = seals.get(index as usize) {
-                let Some(sealed) = cipher.seal_again(chunk, seal) else { return Ok(None) };
-                hashes.push(&sealed);
-                done += length;
-            } else {
-                let sealed = cipher.seal(chunk);
-                hashes.push(&sealed);
-                under_way.push(async move { route.put_chunk(index, sealed).await.and(Ok(length)) });
+        let (mut hashes, mut under_way) = (Hashes::default(), FuturesOrdered::new());
+        let (mut indices, mut done) = (0.., 0);
+        loop {
+            while under_way.len() < WINDOW
+                && let Some(index) = indices.next()
+                && let Some(mut chunk) = cipher.blank(index)
+            {
+                source.read(cipher.layout().span(index).start, &mut chunk).await?;
+                let held = seals.get(index as usize).copied().flatten();
+                under_way.push_back(send_chunk(route, cipher.clone(), index, chunk, held));
             }
-            if under_way.len() == WINDOW {
-                done += under_way.try_next().await?.unwrap_or(0);
+            match under_way.try_next().await? {
+                Some(Some(hash)) => hashes.push(hash),
+                Some(None) => return Ok(None),
+                None => break,
             }
-            source.progress(done);
-            index += 1;
-        }
-        while let Some(length) = under_way.try_next().await? {
-            done += length;
+            done = size.min(done + CHUNK_BYTES as u64);
             source.progress(done);
         }
         let hash = hashes.hash(id, size);
         route.put_hashes(hashes.into_bytes()).await.and(Ok(Some(hash)))
     }
+}
+
+/// A chunk that the server holds is only compared. `None` if it differs.
+async fn send_chunk(
+    route: &Route,
+    cipher: FileCipher,
+    index: u32,
+    chunk: PlainChunk,
+    held: Option<Seal>,
+) -> Result<Option<ChunkHash>> {
+    if let Some(seal) = held {
+        return Ok(
+            aside(move || cipher.seal_again(chunk, &seal).map(|it| ChunkHash::of(&it))).await
+        );
+    }
+    let seal = move || {
+        let sealed = cipher.seal(chunk);
+        (ChunkHash::of(&sealed), sealed)
+    };
+    let (hash, sealed) = aside(seal).await;
+    route.put_chunk(index, sealed).await.and(Ok(Some(hash)))
 }

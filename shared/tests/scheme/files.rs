@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
-use rimfrost_shared::file::{Hashes, Layout, SEALED_CHUNK_BYTES};
+use rimfrost_shared::file::{ChunkHash, Hashes, Layout, SEALED_CHUNK_BYTES};
 use rimfrost_shared::keys::{FileCipher, PlainChunk};
 use rimfrost_shared::limits::{CHUNK_BYTES, LARGEST_FILE_BYTES};
 use rimfrost_shared::wire::Seal;
@@ -97,7 +97,7 @@ proptest! {
     #[test]
     fn any_bytes_that_a_writer_lists_are_refused(bytes in prop::collection::vec(any::<u8>(), 0..320)) {
         let mut hashes = Hashes::default();
-        hashes.push(&bytes);
+        hashes.push(ChunkHash::of(&bytes));
         prop_assert!(cipher(&V["files"][0]).open(&hashes, 0, bytes).is_err());
     }
 }

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 
 use rimfrost_client::{Attachment, Download, FileSource, Log};
 
@@ -11,6 +12,8 @@ use super::{Bar, Destination, Shown, hex_id};
 use crate::failure::{Exit, Failure, Result};
 use crate::machine::files;
 use crate::terminal::{self, escape};
+
+const FLUSH_BYTES: usize = 16 << 20;
 
 pub async fn fetch(log: &Log, file: &Attachment, to: &Destination) -> Result<()> {
     let Destination::File(path) = to else {
@@ -46,6 +49,8 @@ async fn copy(
 struct Part {
     path: PathBuf,
     file: File,
+    unflushed: usize,
+    flushing: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl Part {
@@ -61,7 +66,7 @@ impl Part {
             let name = escape::path(&path);
             return Err(io::Error::other(format!("{name} is another's: choose another folder")));
         }
-        Ok(Self { path, file })
+        Ok(Self { path, file, unflushed: 0, flushing: None })
     }
 
     async fn complete(&mut self, log: &Log, of: &Attachment, output: &Path) -> Result<()> {
@@ -76,8 +81,31 @@ impl Part {
             .and_then(|()| self.file.seek(SeekFrom::Start(kept)))
             .map_err(&cannot)?;
         files::check_room(folder, (of.size - kept) as usize).map_err(&cannot)?;
-        copy(&mut download, of, |bytes| self.file.write_all(bytes).map_err(&cannot)).await?;
-        self.file.sync_all().and_then(|()| fs::rename(&self.path, output)).map_err(&cannot)?;
+        copy(&mut download, of, |bytes| self.write(bytes).map_err(&cannot)).await?;
+        self.await_flush()
+            .and_then(|()| self.file.sync_all())
+            .and_then(|()| fs::rename(&self.path, output))
+            .map_err(&cannot)?;
         File::open(folder).and_then(|folder| folder.sync_all()).map_err(cannot)
+    }
+
+    /// Has the disk work while more comes, so that little is left to wait for at the end.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes)?;
+        self.unflushed += bytes.len();
+        if self.unflushed >= FLUSH_BYTES
+            && self.flushing.as_ref().is_none_or(JoinHandle::is_finished)
+        {
+            self.await_flush()?;
+            let file = self.file.try_clone()?;
+            self.flushing = Some(thread::Builder::new().spawn(move || file.sync_data())?);
+            self.unflushed = 0;
+        }
+        Ok(())
+    }
+
+    fn await_flush(&mut self) -> io::Result<()> {
+        let flushed = self.flushing.take().map(JoinHandle::join).transpose();
+        flushed.map_err(|_| io::Error::other("flushing it failed"))?.unwrap_or(Ok(()))
     }
 }
