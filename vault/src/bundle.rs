@@ -30,6 +30,7 @@ pub const STORED: &str = "files";
 pub const READ_AHEAD_BYTES: usize = 8 << 20;
 
 const START: &[u8] = br#"{"format":"rimfrost","#;
+const BOM: &[u8] = "\u{feff}".as_bytes();
 const END: &str = "]}\n";
 const FILES: &str = r#"],"files":["#;
 const PIECE_BYTES: usize = 1 << 20;
@@ -176,7 +177,9 @@ impl Reader {
             let line = &text[start..];
             self.section = match self.section {
                 _ if line.is_empty() => Section::End,
-                Section::Start if line.starts_with(START) => Section::Items,
+                Section::Start if line.strip_prefix(BOM).unwrap_or(line).starts_with(START) => {
+                    Section::Items
+                }
                 Section::Start => Section::Foreign,
                 Section::Items if line.trim_ascii_end() == FILES.as_bytes() => {
                     text.splice(start.., END.bytes());

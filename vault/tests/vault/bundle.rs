@@ -38,7 +38,8 @@ fn an_export_with_files_is_one_json_and_splits_into_what_went_in() {
     assert_eq!(serde_json::from_slice::<Value>(&plain).unwrap()["files"][2]["base64"], "Bw==");
     assert_eq!(read(&*plain).items, read(&json).items);
     assert!(split_plain(&**plain) == Ok((json.into(), files.clone())));
-    assert!(split_plain(str::from_utf8(&plain).unwrap().replace('\n', "\r\n")).unwrap().1 == files);
+    let by_windows = format!("\u{feff}{}", str::from_utf8(&plain).unwrap().replace('\n', "\r\n"));
+    assert!(split_plain(by_windows).unwrap().1 == files);
     for lost in [3, 10, 100] {
         assert_eq!(split_plain(&plain[..plain.len() - lost]).err(), Some(ArchiveError::Damaged));
     }
