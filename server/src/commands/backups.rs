@@ -102,6 +102,7 @@ pub async fn restore(
     say("All sessions and invitations have ended.\n\
          Warning: passwords, recovery codes and second factors are again those of the backup.\n\
          Deleted and disabled accounts and withdrawn listings are back as they were then.\n\
+         So are members who were removed from a space, until one of its admins repairs it.\n\
          Tell your users. A device that holds newer data will offer to repair the account.")
 }
 

@@ -6,6 +6,8 @@ use std::path::Path;
 use clap::{Args, Subcommand};
 
 use super::say;
+use data_encoding::HEXLOWER;
+
 use crate::config::{AuditFlags, Storage, secret_file};
 use crate::public_url::PublicUrl;
 use crate::rules::{Policy, Rules};
@@ -147,13 +149,15 @@ fn list(accounts: &[(Account, Holdings)]) -> Result<(), Failure> {
 
 fn list_spaces(spaces: &[SpaceUsage]) -> Result<(), Failure> {
     let line = |[id, members, records, bytes, payer]: [&str; 5]| {
-        say(format_args!("{id:22}  {members:>7}  {records:>7}  {bytes:>10}  {payer}"))
+        say(format_args!("{id:32}  {members:>7}  {records:>7}  {bytes:>10}  {payer}"))
     };
     line(["SPACE", "MEMBERS", "RECORDS", "BYTES", "COUNTS AGAINST"])?;
     for SpaceUsage { id, members, holdings, payer } in spaces {
         let [members, records, bytes] =
             [*members, holdings.records, holdings.bytes].map(|n| n.to_string());
-        line([&id.to_string(), &members, &records, &bytes, payer.as_deref().unwrap_or("nobody")])?;
+        // As members see it.
+        let id = HEXLOWER.encode(&id.0);
+        line([&id, &members, &records, &bytes, payer.as_deref().unwrap_or("nobody")])?;
     }
     Ok(())
 }

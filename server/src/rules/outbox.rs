@@ -46,7 +46,9 @@ impl Rules {
             email: account.email.clone(),
             event: self.event(topic.name, actor),
         };
-        if tx.mails_like(&mail, mail.event.at - HOUR).await? < OF_A_TOPIC_AN_HOUR {
+        // The owner's script, which signs in anew each time, must not crowd out a stranger's sign-in.
+        let by_origin = topic.name == Topic::NEW_DEVICE.name && account.email_confirmed;
+        if tx.mails_like(&mail, mail.event.at - HOUR, by_origin).await? < OF_A_TOPIC_AN_HOUR {
             tx.queue_mail(mail).await?;
         }
         Ok(())

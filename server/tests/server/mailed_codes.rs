@@ -90,3 +90,19 @@ async fn a_stolen_recovery_code_is_not_enough_for_a_confirmed_account(backend: B
     server.storage.command(&["users", "unconfirm", ADA]).await.unwrap();
     step("unlock", Value::Null).await.is(200);
 }
+
+#[tokio::test]
+async fn the_owners_own_sign_ins_do_not_crowd_out_the_notice_of_a_strangers() {
+    let (server, mut smtp) = mailing(Backend::Sqlite, &[], &["--trusted-proxy=127.0.0.1"]).await;
+    let ada = User::join(&server, "ada").await;
+    confirm(&ada, &ask(&ada, &mut smtp).await).await.is(204);
+    for _ in 0..6 {
+        ada.login(json!({})).await.is(200);
+    }
+    for _ in 0..5 {
+        smtp.expect(ADA, "new device").await;
+    }
+    let stranger = server.with("x-forwarded-for", "192.0.2.7");
+    stranger.post("/api/auth/login", &ada.proof(json!({}))).await.is(200);
+    assert!(smtp.expect(ADA, "new device").await.contains("192.0.2.7"));
+}

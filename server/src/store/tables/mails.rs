@@ -36,11 +36,15 @@ impl Db {
         sql!(query, now).optional(self, read).await
     }
 
-    /// Mails since then on the same topic, for the same account or to the same address.
-    pub async fn mails_like(&mut self, mail: &Mail, since: i64) -> Result<u32> {
+    /// Mails since then on the same topic, for the same account or to the same recipient.
+    /// `by_origin`, only those about a visitor from the same address count.
+    pub async fn mails_like(&mut self, mail: &Mail, since: i64, by_origin: bool) -> Result<u32> {
         let query = "SELECT count(*) FROM mails
-                     WHERE (account = $1 OR recipient = $2) AND topic = $3 AND at > $4";
-        let count = sql!(query, mail.account, &*mail.recipient, &*mail.event.kind, since);
+                     WHERE (account = $1 OR recipient = $2) AND topic = $3 AND at > $4
+                       AND ($5 = 0 OR address = $6)";
+        let AccountEvent { kind, address, .. } = &mail.event;
+        let count =
+            sql!(query, mail.account, &*mail.recipient, &**kind, since, by_origin, &**address);
         count.one(self, Row::take).await
     }
 

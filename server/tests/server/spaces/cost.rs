@@ -32,7 +32,8 @@ async fn a_space_counts_against_its_admin_and_leaves_them_room(backend: Backend)
     assert_eq!((row[0], row[3]), ("ada@example.org", "20"));
     let spaces = server.storage.command(&["users", "spaces"]).await.unwrap();
     let row: Vec<_> = spaces.lines().nth(1).unwrap().split_whitespace().collect();
-    assert_eq!(row, [&space.roster.space().to_string(), "1", "15", "4080", "ada@example.org"]);
+    let id = data_encoding::HEXLOWER.encode(&space.roster.space().0);
+    assert_eq!(row, [&id, "1", "15", "4080", "ada@example.org"]);
 }
 
 async fn the_cost_is_handed_on_and_the_space_stays(backend: Backend) {
