@@ -19,7 +19,7 @@ impl From<Error> for Failure {
                 "\n`rimfrost sync --repair` repairs, and `rimfrost logout` removes the copy."
             }
             Error::Refused { code: Code::AccountFull, .. } => {
-                "\n`rimfrost list --unsent` shows what waits, and `rimfrost discard` gives it up."
+                "\n`rimfrost list --unsent --all` shows what waits, and `rimfrost discard` gives it up."
             }
             Error::ReadOnly => " `rimfrost space copy` does that.",
             Error::UpdateNeeded => " --offline reads a kept copy meanwhile.",

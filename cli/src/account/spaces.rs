@@ -1,7 +1,7 @@
 //! Spaces as the command line names, syncs and describes them.
 
 use data_encoding::HEXLOWER;
-use rimfrost_client::{Act, Error, Space, SpaceId, SpaceInfo, Step};
+use rimfrost_client::{AccountId, Act, Error, Space, SpaceId, SpaceInfo, SpaceState, Step};
 use rimfrost_vault::search;
 
 use super::Unlocked;
@@ -14,14 +14,18 @@ impl Unlocked {
     /// Syncs every log, and says what has happened in the spaces. The error is the first log's to fail.
     pub async fn sync_all(&self) -> Result<(), Error> {
         self.server.as_ref().map_err(Error::clone)?;
+        let before = self.account.spaces().await;
         let outcome = self.exchange(self.account.sync_all()).await;
         let spaces = self.account.spaces().await;
+        for ended in before.iter().filter(|old| spaces.iter().all(|info| info.id != old.id)) {
+            terminal::tell(format!("{} is gone from this account.", quoted(ended)));
+        }
         let failed = spaces.iter().any(|info| info.status.alarm.is_some());
         let _ = self.device.store.edit_note(self.account.id(), |note| {
             note.space_alarm = failed || (note.space_alarm && outcome.is_err());
         });
         for info in spaces.iter().filter(|info| !info.news.is_empty()) {
-            for news in info.news.iter().filter_map(|step| describe(step)) {
+            for news in info.news.iter().filter_map(|step| describe(step, self.account.id())) {
                 terminal::tell(format!("{}: {}", quoted(info), escape::line(&news)));
             }
             if let Some(space) = self.account.space(info.id).await {
@@ -59,6 +63,10 @@ pub fn find<'a>(spaces: &'a [SpaceInfo], name: &str) -> Result<&'a SpaceInfo> {
     let typed = escape::line(name);
     match found[..] {
         [info] => Ok(info),
+        [] if spaces.iter().any(|info| info.state == SpaceState::Waiting) => Err(Exit::NotFound
+            .because(format!(
+                "no space is called \"{typed}\" yet: an admin's device has still to let you in"
+            ))),
         [] => Err(Exit::NotFound
             .because(format!("no space is called \"{typed}\": see `rimfrost space list`"))),
         _ => {
@@ -96,7 +104,7 @@ pub fn blame(info: &SpaceInfo, Failure { exit, message }: Failure) -> Failure {
 /// A guest does not know the name yet.
 pub fn quoted(info: &SpaceInfo) -> String {
     match info.name.as_str() {
-        "" => format!("space {}", &hex_id(info.id)[..SHORT_ID]),
+        "" => format!("space {}", short_id(info)),
         name => format!("\"{}\"", escape::line(name)),
     }
 }
@@ -104,6 +112,11 @@ pub fn quoted(info: &SpaceInfo) -> String {
 /// What to say before something is shared.
 pub fn audience(info: &SpaceInfo) -> String {
     format!("Everyone in {} will see this: {}.", quoted(info), escape::line(&handles(info)))
+}
+
+/// How a hint names a space. Its name is another member's text, and hints get pasted into shells.
+pub fn short_id(info: &SpaceInfo) -> String {
+    hex_id(info.id)[..SHORT_ID].to_owned()
 }
 
 pub fn hex_id(space: SpaceId) -> String {
@@ -119,7 +132,7 @@ fn is_about_sending(problem: &Error) -> bool {
     *problem == Error::AwaitingAdmin || super::session::is_full(problem)
 }
 
-fn describe(step: &Step) -> Option<String> {
+fn describe(step: &Step, me: AccountId) -> Option<String> {
     let whom = step.whom.as_ref()?;
     let (admin, handle, role) = (&step.by.handle, &whom.handle, whom.role.name());
     Some(match step.act {
@@ -127,6 +140,7 @@ fn describe(step: &Step) -> Option<String> {
         Act::SetRole => format!("{admin} made {handle} {role}."),
         Act::Remove => format!("{admin} removed {handle}."),
         Act::Leave => format!("{handle} left."),
+        Act::ReplaceKeys if whom.account == me => "your new keys are in use.".to_owned(),
         Act::ReplaceKeys => {
             format!("{handle} has new keys. If they did not rotate their key, remove them.")
         }

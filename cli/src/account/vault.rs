@@ -120,8 +120,8 @@ impl Vault<'_> {
             let candidates = || entries.iter().filter(&is_candidate);
             by_id.extend(candidates().filter(|entry| entry.has_id(name)).cloned());
             if items::has(candidates(), name, how) {
-                let space = spaces::quoted(space);
-                miss.message += &format!("\nThe space {space} has it: add --space {space}");
+                let (name, id) = (spaces::quoted(space), spaces::short_id(space));
+                miss.message += &format!("\nThe space {name} has it: add --space {id}");
             }
         }
         if by_id.is_empty() { Err(miss) } else { items::find(by_id.iter(), name, how).cloned() }
@@ -193,6 +193,9 @@ impl Vault<'_> {
         }
         if device.keeps_copy && matches!(error, Error::Offline(_) | Error::AwaitingAdmin) {
             let waiting = count(unsent.len(), "edit");
+            if error == Error::AwaitingAdmin {
+                terminal::warn("your new keys wait for an admin of the space to sync");
+            }
             terminal::warn(format!(
                 "saved in the kept copy only, with {waiting} for `sync` to send"
             ));

@@ -31,6 +31,13 @@ pub async fn mv(context: &Context, args: &Mv) -> Result<()> {
             terminal::tell(spaces::audience(to));
             terminal::agree("Share?", args.yes)?;
         }
+        let there = vault.entries_of(to).await?;
+        for entry in &entries {
+            if there.iter().any(|it| !it.is_trashed() && it.name() == entry.name()) {
+                let name = escape::line(entry.name());
+                terminal::warn(format!("there is another \"{name}\" in {destination}"));
+            }
+        }
 
         let target = vault.log(to).await?;
         let with_history = args.with_history || to.is_none();
@@ -41,6 +48,9 @@ pub async fn mv(context: &Context, args: &Mv) -> Result<()> {
         vault.send(&log, &ids).await?;
 
         terminal::tell(format!("Moved {} to {destination}.", count(ids.len(), "item")));
+        if from.is_some() {
+            terminal::tell(format!("Whoever is or was in {source} may still know its passwords."));
+        }
         for entry in &entries {
             let name = escape::line(entry.name());
             match log.get(entry.id).await {

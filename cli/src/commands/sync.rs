@@ -39,6 +39,9 @@ pub async fn sync(context: &Context, args: &Synchronise) -> Result<()> {
         report(unlocked, outcome).await?;
         let fingerprint = unlocked.account.status().await.fingerprint;
         terminal::tell(format!("In step with the server, at fingerprint {fingerprint}."));
+        if !unlocked.account.spaces().await.is_empty() {
+            terminal::hint("That is for your own devices. `rimfrost space list` has each space's.");
+        }
         Ok(())
     };
     unlocked.run(context, sync).await
@@ -79,11 +82,14 @@ async fn repair_spaces(unlocked: &Unlocked) -> Result<bool> {
         let repaired = unlocked.exchange(space.repair()).await.map_err(Failure::from);
         match unlocked.audit.outcome("repair", &[&info.name], repaired) {
             Ok(()) => terminal::tell(format!("Repaired {name}.")),
+            Err(failure) if failure.exit == Exit::Incomplete => terminal::warn(format!(
+                "{name}: one of its admins must repair it first. Then run this again."
+            )),
             Err(failure) => terminal::warn(spaces::blame(info, failure).message),
         }
         if let found @ 1.. = space.set_aside().await.len() {
-            let found = count(found, "item");
-            terminal::warn(format!("set aside {found}: see `rimfrost space set-aside {name}`"));
+            let (found, id) = (count(found, "item"), spaces::short_id(info));
+            terminal::warn(format!("set aside {found}: see `rimfrost space set-aside {id}`"));
         }
     }
     Ok(!failed.is_empty())

@@ -27,7 +27,7 @@ fn people_share_a_space_and_one_is_removed() {
     bo.run("add Door --space Family").input("1234").says("will see this: ada, bo");
 
     // No member can catch a script's name, but an id is found anywhere.
-    ada.run("get Door").fails(5, "add --space \"Family\"");
+    ada.run("get Door").fails(5, "The space \"Family\" has it: add --space ");
     ada.add("Bank", "mine");
     let all = ada.run("list --all --json").json();
     let places: Vec<_> = (0..3).map(|at| all[at]["space"].as_str()).collect();
@@ -43,6 +43,8 @@ fn people_share_a_space_and_one_is_removed() {
     let checklist = ada.run("space exposed Family").succeeds().stdout;
     let ticks: Vec<_> = checklist.lines().map(|row| (&row[..3], row.contains("Wifi"))).collect();
     assert_eq!(ticks, [("[ ]", false), ("[x]", true)]);
+    ada.run("mv Door --space Family --private").succeeds();
+    ada.run("space exposed Family").says("bo also knew 1 password");
     bo.run("get Wifi --space Family").fails(5, "no space is called");
     bo.run("space join").input(&link).fails(1, "ask for a new link");
 

@@ -30,6 +30,8 @@ pub struct Exposure {
     pub unchanged: Vec<RecordId>,
     /// Those that have another since.
     pub changed: Vec<RecordId>,
+    /// How many were moved out or deleted since. Nothing says whether those were changed.
+    pub gone: usize,
 }
 
 impl Space {
@@ -47,14 +49,20 @@ impl Space {
             let step = &shared.roster.steps()[index];
             let Some(person) = step.whom.clone() else { continue };
             let (entry, at, (unchanged, changed)) = (step.hash, step.at, Default::default());
-            let exposure =
-                all.entry(index).or_insert(Exposure { entry, person, at, unchanged, changed });
+            let exposure = all.entry(index).or_insert(Exposure {
+                entry,
+                person,
+                at,
+                unchanged,
+                changed,
+                gone: 0,
+            });
             for (id, known) in list.read::<Vec<(RecordId, u32)>>("items").unwrap_or_default() {
                 match replica.text(id).filter(|text| self.shows(text)).map(|text| tag(entry, text))
                 {
                     Some(now) if now == Some(known) => exposure.unchanged.push(id),
                     Some(_) => exposure.changed.push(id),
-                    None => {}
+                    None => exposure.gone += 1,
                 }
             }
         }

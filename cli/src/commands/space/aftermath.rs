@@ -15,6 +15,11 @@ impl Chosen<'_> {
             count(copy.list(None).await.len(), "item"),
             escape::line(name.trim())
         ));
+        if !self.space.exposures().await.is_empty() {
+            terminal::warn(
+                "the checklist stays with the old space: go through it before you drop that",
+            );
+        }
         Ok(())
     }
 

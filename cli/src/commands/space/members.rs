@@ -48,7 +48,7 @@ impl Chosen<'_> {
         terminal::tell(format!(
             "{handle} knew {}. `rimfrost space exposed {}` ticks off each one that is changed:",
             count(exposure.unchanged.len(), "password"),
-            self.name
+            spaces::short_id(&self.info)
         ));
         terminal::print_table(&self.checklist(exposure).await)
     }
@@ -81,6 +81,13 @@ impl Chosen<'_> {
                 let [id, _, name, _] = Entry::new(&self.space, item).row();
                 rows.push([tick.into(), id, name, exposure.person.handle.clone()]);
             }
+        }
+        if exposure.gone > 0 {
+            terminal::warn(format!(
+                "{} also knew {} that this space no longer has: change those where they are now",
+                escape::line(&exposure.person.handle),
+                count(exposure.gone, "password")
+            ));
         }
         rows.sort_by(|a, b| (&a[0], &a[2]).cmp(&(&b[0], &b[2])));
         rows

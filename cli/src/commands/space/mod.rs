@@ -12,7 +12,6 @@ use crate::account::{Unlocked, spaces};
 use crate::args::{self, Final, NamedSpace};
 use crate::context::Context;
 use crate::failure::{Failure, Result, bad_input};
-use crate::items::SHORT_ID;
 use crate::terminal::{self, count, escape};
 
 /// The space that a command names, as the sync before it left it.
@@ -113,10 +112,16 @@ fn list(all: &[SpaceInfo], as_json: bool) -> Result<()> {
         return terminal::print_json(&all.into_iter().map(one).collect());
     }
     let row = |info: &SpaceInfo| {
-        let id = spaces::hex_id(info.id)[..SHORT_ID].to_owned();
         let (role, members) = (role(info).unwrap_or("guest"), count(info.members.len(), "member"));
         let fingerprint = info.status.fingerprint.clone();
-        [id, info.name.clone(), role.into(), members, fingerprint, state(info).into()]
+        [
+            spaces::short_id(info),
+            info.name.clone(),
+            role.into(),
+            members,
+            fingerprint,
+            state(info).into(),
+        ]
     };
     terminal::print_table(&all.into_iter().map(row).collect::<Vec<_>>())
 }
@@ -127,7 +132,8 @@ fn state(info: &SpaceInfo) -> &'static str {
         _ if info.status.alarm.is_some() => "FAILED verification: `rimfrost sync` says why",
         SpaceState::Waiting | SpaceState::AwaitingAdmin => "waiting for an admin's device",
         SpaceState::Unsynced => "not fetched yet",
-        SpaceState::Leaving => "leaving",
+        SpaceState::Leaving => "leaving: waiting for an admin's device, or `space forget`",
+        _ if info.status.problem.is_some() => "edits are stuck: `rimfrost sync` says why",
         _ => "",
     }
 }
@@ -159,7 +165,8 @@ impl Chosen<'_> {
     async fn leave(&self) -> Result<()> {
         self.change("space_leave", self.space.leave()).await?;
         terminal::tell(format!(
-            "You have left {}. The next admin's device to sync takes you off its members.",
+            "You have left {}. The next admin's device to sync takes you off its members. \
+             If it has no admin, `rimfrost space forget` drops your copy.",
             self.name
         ));
         Ok(())
