@@ -167,7 +167,7 @@ test("a second factor guards sign-in, and a revoked device keeps its edits", asy
   const member = await signUp(page);
   await link(page, "Security").click();
   await button(page, "Set up").click();
-  await expect(page.getByText("Your recovery code alone still recovers")).toBeVisible();
+  await expect(page.getByText("Your recovery code still recovers")).toBeVisible();
   await field(page, "Password").fill(member.password);
   await button(page, "Continue").click();
   await expect(page.getByRole("img", { name: "QR code" })).toBeVisible();

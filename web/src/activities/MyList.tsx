@@ -97,7 +97,7 @@ function Row({ entry: { id, activity, source } }: { entry: Entry<Item> }) {
       </a>
       <Button
         tone="quiet"
-        icon="check"
+        icon={activity.done ? "check" : "circle"}
         label={`Done: ${titleOf(activity).slice(0, 80)}`}
         pressed={activity.done ?? false}
         disabled={!canEdit}

@@ -9,6 +9,7 @@ const PATHS = {
   camera: "M3 8h4l2-3h6l2 3h4v12H3zM8.5 13.5a3.5 3.5 0 1 0 7 0 3.5 3.5 0 1 0-7 0",
   chevron: "m9 6 6 6-6 6",
   check: "m5 12.5 4.5 4.5L19 7",
+  circle,
   clock: `${circle}M12 7v5l3 2`,
   close: "m6 6 12 12M18 6 6 18",
   copy: "M9 9h11v11H9zM5 15H4V4h11v1",

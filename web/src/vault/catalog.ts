@@ -7,7 +7,7 @@ import { useItems } from "../session/items.ts";
 import { keyOf } from "../spaces/logs.ts";
 import { type Loaded, useLoad } from "../ui/load.ts";
 import type { Suggestion } from "../ui/TagInput.tsx";
-import { KINDS } from "./kinds.ts";
+import { isSite, kindNamed, KINDS } from "./kinds.ts";
 
 /** As many as can be handed to a worker without a stutter. */
 const BATCH = 1000;
@@ -47,7 +47,9 @@ export async function rowsOf(items: readonly Item[]): Promise<Row[]> {
     const summaries = await summarize(batch.map(({ data }) => data));
     for (const [at, summary] of summaries.entries()) {
       const item = batch[at];
-      if (item) known.set(item, { ...summary, id: keyOf(item), item });
+      if (summary.reprompt && !isSite(kindNamed(item?.data.kind) ?? "login")) summary.detail = "";
+      // Not a spread: V8 gives those copies many shapes, and a search then takes three times as long.
+      if (item) known.set(item, Object.assign(summary, { id: keyOf(item), item }));
     }
   }
   const rows = items.flatMap((item) => known.get(item) ?? []);
@@ -61,12 +63,15 @@ export function tagsOf(rows: readonly Row[]): string[] {
   return [...uses].sort(([a, m], [b, n]) => n - m || alphabet.compare(a, b)).map(([tag]) => tag);
 }
 
-/** What an item holds. A recipe counts only in the own log: no member may use this account's seeds. */
-export async function contentsOf({ data, space }: Item): Promise<Contents> {
-  const all = await contents(data);
-  return space
-    ? { ...all, recipe: null, history: all.history.filter(({ recipe }) => !recipe) }
-    : all;
+/** Whether its recipe counts. Else a member could choose what this account's seeds give. */
+export function isDerived({ data, space }: Item): boolean {
+  return !space && data.kind === "derived";
+}
+
+export async function contentsOf(item: Item): Promise<Contents> {
+  const all = await contents(item.data);
+  if (isDerived(item)) return all;
+  return { ...all, recipe: null, history: all.history.filter(({ recipe }) => !recipe) };
 }
 
 export function useTagSuggestions(): Suggestion[] {

@@ -28,3 +28,8 @@ export function isSite(kind: Kind): boolean {
 export function partsOf(kind: Kind): readonly Part[] {
   return kind === "card" || kind === "identity" || kind === "ssh_key" ? PARTS[kind] : [];
 }
+
+/** A card or a key may once have been a note, whose text was its secret. */
+export function masksNotes(item: Data): boolean {
+  return !isSite(kindNamed(item.kind) ?? "note");
+}

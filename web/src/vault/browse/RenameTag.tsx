@@ -29,6 +29,8 @@ export function RenameTag({ tag, rows, onRenamed, onClose }: Props) {
   async function rename(): Promise<void> {
     const name = normalizeTag(typed);
     if (!name || name.includes(",")) throw new FieldError("tag", "Write one name, with no comma.");
+    if (name === "favorite")
+      throw new FieldError("tag", "That name marks favourites. Choose another.");
     const renamed = (old: string) => (isUnder(tag, old) ? name + old.slice(tag.length) : old);
     await retag(session, editable, (tags) => tags.map(renamed));
     toast(`Renamed on ${count(editable.length, "item")}.`);

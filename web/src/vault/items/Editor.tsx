@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import type { Data, Item } from "rimfrost";
 import { contents, type Doubt, doubts, revise, totpCode } from "rimfrost/vault";
 import { navigate } from "../../router.ts";
@@ -14,6 +14,7 @@ import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
 import { Empty, Page } from "../../ui/Page.tsx";
 import { toast } from "../../ui/toast.tsx";
+import { isDerived, rowsOf } from "../catalog.ts";
 import { at } from "../fields.tsx";
 import { Generator } from "../Generator.tsx";
 import { ABOUT, type Kind, kindNamed, KINDS } from "../kinds.ts";
@@ -21,10 +22,11 @@ import { AddButtons } from "../seeds/AddSeed.tsx";
 import { useSeeds } from "../seeds/survey.ts";
 import { Tabs } from "../Tab.tsx";
 import { Pending } from "../values.tsx";
-import { type Changes, fitting } from "./changes.ts";
+import { type Changes, dropsAny, fitting } from "./changes.ts";
 import { EditorFields } from "./EditorFields.tsx";
 import { BACK, Gone } from "./Gone.tsx";
 import { RecipeFields } from "./RecipeFields.tsx";
+import { AskPassword } from "./Reprompt.tsx";
 import { ScanQr } from "./ScanQr.tsx";
 
 const KIND_TABS = KINDS.map(
@@ -32,12 +34,18 @@ const KIND_TABS = KINDS.map(
 );
 /** A new login's draft serves every kind. The first release had these too. */
 const OLD_DRAFTS = ["vault/note", "vault/derived"];
+const DROPS = {
+  field: "",
+  message: "What you typed under another kind of item is not saved with this one.",
+};
 const NEW_SITE = { realm: "", version: 1, length: 20 };
 
 /** What has been typed, and the version that the typing started from. */
 interface Edit {
   seen?: Item;
   changes: Changes;
+  /** What a new one was last typed as. */
+  kind?: Kind;
   /** Where a new one goes. */
   space?: string;
 }
@@ -50,6 +58,8 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   const seeds = survey.value?.seeds.filter(({ item }) => !item.trashed);
   const draft = useDraft<Edit>(`vault/${props.id ?? "login"}`, props.id ? [] : OLD_DRAFTS);
   const [doubted, setDoubted] = useState<{ data: Data; doubts: Doubt[] }>();
+  const [guarded, setGuarded] = useState<Data>();
+  const [isProven, setProven] = useState(false);
   const [scanning, setScanning] = useState(false);
   const [generating, setGenerating] = useState(false);
 
@@ -64,10 +74,24 @@ export function Editor(props: { id?: string; kind?: Kind }) {
     [seen],
   );
 
+  // "New item" leads to a login's form, where a half-typed card would be out of sight.
+  useEffect(() => {
+    const typed = kindNamed(draft.value?.kind);
+    if (typed && props.kind === "login") navigate(`/vault/new/${typed}`, { replace: true });
+  }, [draft.ready]);
+
   if (items && draft.ready && props.id && !seen) return <Gone />;
   if (!items || !seeds || !draft.ready || !loaded || loaded.seen?.id !== seen?.id) {
     return <Pending error={error ?? survey.error} />;
   }
+  if (seen && !live && loaded.before.reprompt && !isProven) {
+    return (
+      <AskPassword onProven={() => setProven(true)} onClose={() => navigate("/vault")}>
+        This is an unsaved edit of an item that asked for it.
+      </AskPassword>
+    );
+  }
+
   const title = `${seen ? "Edit" : "New"} ${ABOUT[kind].noun}`;
   const values = {
     ...loaded.before,
@@ -80,6 +104,7 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   const change = (more: Changes) =>
     draft.set({
       seen,
+      kind,
       space,
       changes: { ...changes, ...more, parts: { ...changes.parts, ...more.parts } },
     });
@@ -91,11 +116,23 @@ export function Editor(props: { id?: string; kind?: Kind }) {
     const revised = await revise(data, wanted);
     const [before, now] = [await doubts(data), await doubts(revised)];
     const fresh = now.filter(({ message }) => !before.some((old) => old.message === message));
+    if (dropsAny(kind, changes)) fresh.push(DROPS);
     if (fresh.length > 0) setDoubted({ data: revised, doubts: fresh });
     else await store(revised);
   }
 
+  /** The same seed and realm would give a guarded site's password, unguarded. */
   async function store(revised: Data): Promise<void> {
+    const twins = (items ?? []).filter((other) => {
+      const { seed, realm } = Object(other.data.recipe) as Data;
+      return other !== live && isDerived(other) && seed === recipe?.seed && realm === recipe?.realm;
+    });
+    if (changes.recipe && (await rowsOf(twins)).some(({ reprompt }) => reprompt))
+      setGuarded(revised);
+    else await write(revised);
+  }
+
+  async function write(revised: Data): Promise<void> {
     const saved = await saveEdit(account, seen, revised, { space });
     close(saved);
     toast(saved.space === space ? "Saved." : "Saved as a private item.");
@@ -143,7 +180,7 @@ export function Editor(props: { id?: string; kind?: Kind }) {
             onScan={() => setScanning(true)}
           />
           {!seen && kind !== "derived" && (
-            <PlaceField value={space} onValue={(space) => draft.set({ space, changes })} />
+            <PlaceField value={space} onValue={(space) => draft.set({ kind, space, changes })} />
           )}
           <Stranded item={{ space }} />
           {seen && JSON.stringify(seen.data) !== JSON.stringify(live?.data) && (
@@ -166,6 +203,11 @@ export function Editor(props: { id?: string; kind?: Kind }) {
             </Notice>
           ))}
         </Confirm>
+      )}
+      {guarded && (
+        <AskPassword onProven={() => write(guarded)} onClose={() => setGuarded(undefined)}>
+          Another item with this realm asks for it before it is shown.
+        </AskPassword>
       )}
       {scanning && (
         <ScanQr onSecret={(totp) => change({ totp })} onClose={() => setScanning(false)} />

@@ -5,8 +5,9 @@ import type { Item, Json } from "rimfrost";
 import type { Contents, Recipe } from "rimfrost/vault";
 import { formatTime } from "../../format.ts";
 import { asText } from "../../ui/Conflicts.tsx";
+import { isDerived } from "../catalog.ts";
 import { FileNames } from "../files/Files.tsx";
-import { kindNamed, partsOf } from "../kinds.ts";
+import { kindNamed, masksNotes, partsOf } from "../kinds.ts";
 import { Line, Secret } from "../values.tsx";
 import { DerivedPassword } from "./Derived.tsx";
 
@@ -94,7 +95,7 @@ export function Imported({ details }: { details: Json | undefined }) {
 
 /** A conflict must not show what the item itself would mask. */
 export function conflicting(item: Item, field: string, value: Json): ComponentChildren {
-  if (field === "recipe" && !item.space)
+  if (field === "recipe" && isDerived(item))
     return <DerivedPassword label="Password" recipe={value as Recipe} />;
   if (field === "files") return <FileNames list={value} />;
   if (field === "fields" && Array.isArray(value)) {
@@ -102,11 +103,7 @@ export function conflicting(item: Item, field: string, value: Json): ComponentCh
     const text = pairs.map((pair) => `${pair.name}: ${pair.value}`).join("\n");
     return <Secret label={LABELS.fields} value={text} prose />;
   }
-  if (
-    field === "password" ||
-    field === "totp" ||
-    (field === "notes" && item.data.kind === "note")
-  ) {
+  if (field === "password" || field === "totp" || (field === "notes" && masksNotes(item.data))) {
     return <Secret label={LABELS[field]} value={String(value)} prose={field === "notes"} />;
   }
   const part = partsOf(kindNamed(item.data.kind) ?? "note").find(({ key }) => key === field);

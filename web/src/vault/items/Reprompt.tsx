@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
 import { type Session, useSession } from "../../session/context.ts";
+import { Dialog } from "../../ui/Dialog.tsx";
 import { Page } from "../../ui/Page.tsx";
 import { ProofForm } from "../../ui/ProofForm.tsx";
 import { useCatalog } from "../catalog.ts";
@@ -47,5 +48,25 @@ export function Reprompt({ id, children }: { id?: string; children: ComponentChi
         />
       </div>
     </Page>
+  );
+}
+
+/** The same question, where a guarded item's secret would show by another way. */
+export function AskPassword(props: {
+  onProven: () => unknown;
+  onClose: () => void;
+  children: ComponentChildren;
+}) {
+  const { account } = useSession();
+  return (
+    <Dialog title="Your password first" onClose={props.onClose}>
+      <p>{props.children}</p>
+      <ProofForm
+        label="Account password"
+        submit="Continue"
+        email={account.profile.email}
+        onProof={({ password }) => account.checkPassword(password).then(props.onProven)}
+      />
+    </Dialog>
   );
 }

@@ -1,7 +1,7 @@
 import type { Item } from "rimfrost";
 import type { Contents } from "rimfrost/vault";
 import { formatTime } from "../../format.ts";
-import { kindNamed, partsOf } from "../kinds.ts";
+import { kindNamed, masksNotes, partsOf } from "../kinds.ts";
 import { Line, Plain, Secret } from "../values.tsx";
 import { DerivedPassword } from "./Derived.tsx";
 import { Totp } from "./Totp.tsx";
@@ -85,7 +85,7 @@ export function Values({ item, shown }: { item: Item; shown: Contents }) {
     }),
     notes && (
       <Line label="Notes">
-        {item.data.kind === "note" ? (
+        {masksNotes(item.data) ? (
           <Secret label="Notes" value={notes} prose />
         ) : (
           <span class="value">

@@ -19,3 +19,10 @@ export function fitting(kind: Kind, changes: Changes): Changes {
   };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
 }
+
+/** Whether something was typed that an item of this kind has no place for. */
+export function dropsAny(kind: Kind, changes: Changes): boolean {
+  const filled = ({ username, password, totp, urls = [], parts = {} }: Changes) =>
+    [username, password, totp, ...urls, ...Object.values(parts)].filter(Boolean).length;
+  return filled(fitting(kind, changes)) < filled(changes);
+}

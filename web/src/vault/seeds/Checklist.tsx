@@ -10,6 +10,7 @@ import { toast } from "../../ui/toast.tsx";
 import { VirtualList } from "../../ui/VirtualList.tsx";
 import { type Row, rowsOf } from "../catalog.ts";
 import { DerivedPassword } from "../items/Derived.tsx";
+import { AskPassword } from "../items/Reprompt.tsx";
 import { RowLink } from "../items/RowLink.tsx";
 import { Line, Pending } from "../values.tsx";
 import type { Seed } from "./survey.ts";
@@ -43,7 +44,15 @@ export function Checklist({ sites, to }: { sites: Item[]; to: Seed }) {
 function Move({ site: { item, name }, to, onClose }: { site: Row; to: Seed; onClose: () => void }) {
   const account = useAccount();
   const { value, error } = useLoad(() => contents(item.data));
+  const [isProven, setProven] = useState(false);
   if (!value?.recipe) return <Pending error={error} />;
+  if (value.reprompt && !isProven) {
+    return (
+      <AskPassword onProven={() => setProven(true)} onClose={onClose}>
+        This site asks for it before it is shown.
+      </AskPassword>
+    );
+  }
   const recipe = { ...value.recipe, seed: to.fingerprint };
 
   async function move(): Promise<void> {
