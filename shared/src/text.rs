@@ -13,6 +13,11 @@ pub fn normalize_tag(tag: &str) -> String {
     fold(tag)
 }
 
+/// Whether records of this kind are the engine's own, and no item.
+pub fn is_reserved_kind(kind: &str) -> bool {
+    kind.starts_with("rimfrost:")
+}
+
 /// Whether this is a handle as it is shown: in its limit, with single spaces and nothing hidden.
 /// Stored rosters are replayed under this rule, so it must never grow stricter.
 pub fn is_handle(text: &str) -> bool {

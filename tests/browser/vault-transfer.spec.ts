@@ -58,8 +58,8 @@ test("an imported file is found on a second device, and so are 10,000 more login
   await test.step("the same file adds nothing, and an encrypted one says what to do", async () => {
     await chooseFile(phone, fixture("bitwarden.csv"));
     await expect(preview(phone)).toContainText("0 new items, and 2 items that you already have");
-    await chooseFile(phone, '{"encrypted": true}');
-    await expect(phone.getByRole("alert")).toContainText("export again and choose");
+    await chooseFile(phone, '{"encrypted": true, "items": []}');
+    await expect(phone.getByRole("alert")).toContainText("export again as");
   });
 
   await test.step("the mapping of an unknown file can be corrected", async () => {
@@ -103,7 +103,7 @@ test("an imported file is found on a second device, and so are 10,000 more login
   });
 });
 
-test("an encrypted export restores everything, and all four formats read back unchanged", async ({
+test("an encrypted export restores everything, and the other formats read back unchanged", async ({
   page,
 }) => {
   const member = await signUp(page);
@@ -135,6 +135,7 @@ test("an encrypted export restores everything, and all four formats read back un
     [/^Plain JSON/, 8],
     [/^Bitwarden/, 2],
     [/^CSV/, 2],
+    [/^Credential Exchange/, 2],
   ] as const) {
     await page.getByRole("radio", { name }).check();
     await field(page, "Account password").fill(member.password);
@@ -148,4 +149,42 @@ test("an encrypted export restores everything, and all four formats read back un
   await field(page, "Passphrase").fill("seven herons on a frozen jetty");
   await button(page, "Open").click();
   await expect(preview(page)).toContainText("0 new items, and 8 items that you already have");
+});
+
+test("a KeePass database comes in with its files, goes out again, and is undone", async ({
+  page,
+}) => {
+  const member = await signUp(page);
+  await chooseFile(page, fixture("sealed/4-argon2id.kdbx"));
+  await field(page, "Passphrase").fill("rim");
+  await expect(field(page, "Key file")).toBeVisible();
+  await expectAccessible(page);
+  await button(page, "Open").click();
+  await expect(field(page, "Passphrase")).toHaveAccessibleDescription(
+    /does not open this database/,
+  );
+  await field(page, "Passphrase").fill("rim på ruta");
+  await button(page, "Open").click();
+  await expect(preview(page)).toHaveText("Read as KeePass database: 2 new items with 1 file.");
+  await button(page, "Import 2 items").click();
+  await expect(heading(page, "2 items imported")).toBeVisible();
+
+  await link(page, "Export").click();
+  await page.getByRole("radio", { name: /^KeePass/ }).check();
+  await choosePassphrase(page, "Passphrase for the file", "seven herons on a frozen jetty");
+  await field(page, "Account password").fill(member.password);
+  const { bytes } = await downloadBy(button(page, "Export"));
+  const again = await previewImport(bytes, [], { password: "seven herons on a frozen jetty" });
+  expect(again.items).toMatchObject([{ title: "Ferry", username: "åse", tags: ["sea"] }]);
+
+  // A duplicate only if its file was stored too.
+  await chooseFile(page, fixture("managers/keepass.xml"));
+  await expect(preview(page)).toContainText("0 new items, and 2 items that you already have");
+
+  await chooseFile(page, "name,username,password\nTram,ola,0042\n");
+  await button(page, "Import 1 item").click();
+  await button(page, "Undo the import").click();
+  await expect(heading(page, "The import is undone")).toBeVisible();
+  await go(page, "/vault");
+  await expect(items(page)).toHaveCount(1);
 });

@@ -1,8 +1,9 @@
-//! Prints what importing a file would give, secrets included: an aid for work on the importers.
+//! Prints what importing a file would give, secrets included: an aid for work on the importers. The
+//! file's password is read from `FILE_PASSWORD`.
 
 use std::{env, fs, process::ExitCode};
 
-use rimfrost_vault::import;
+use rimfrost_vault::import::{self, Settings};
 
 fn main() -> ExitCode {
     preview()
@@ -12,10 +13,18 @@ fn main() -> ExitCode {
 
 fn preview() -> Result<(), Box<dyn std::error::Error>> {
     let path = env::args_os().nth(1).ok_or("name a file to read")?;
-    let import = import::read(&fs::read(path)?, &import::Options::default())?;
-    eprintln!("{}", import.format);
-    import.warnings.iter().for_each(|warning| eprintln!("{warning}"));
-    import.problems.iter().for_each(|problem| eprintln!("{problem}"));
-    println!("{}", serde_json::to_string_pretty(&import.items)?);
+    let mut settings = Settings::default();
+    settings.password = env::var("FILE_PASSWORD").ok().map(Into::into);
+    let reading = import::open(&fs::read(path)?, &settings)?;
+    eprintln!("{}", reading.source);
+    reading.cautions.iter().for_each(|caution| eprintln!("{caution}"));
+    reading.left_out.iter().for_each(|entry| eprintln!("{entry}"));
+    for found in &reading.items {
+        println!("{}", serde_json::to_string(found)?);
+        found
+            .files
+            .iter()
+            .for_each(|file| eprintln!("{:?}: {} bytes", file.name, file.content.len()));
+    }
     Ok(())
 }

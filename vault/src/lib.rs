@@ -22,6 +22,8 @@ mod gokey;
 #[cfg(feature = "transfer")]
 pub mod import;
 pub mod item;
+#[cfg(feature = "transfer")]
+mod kdbx;
 mod letters;
 #[cfg(feature = "meter")]
 mod meter;

@@ -90,3 +90,21 @@ pub(crate) fn base64url(base64: &str) -> Option<String> {
     let text = base64.trim().trim_end_matches('=').replace('+', "-").replace('/', "_");
     BASE64URL_NOPAD.decode(text.as_bytes()).is_ok_and(|bytes| !bytes.is_empty()).then_some(text)
 }
+
+/// The bytes of any spelling of base64.
+#[cfg(feature = "transfer")]
+pub(crate) fn bytes(base64: &str) -> Option<Vec<u8>> {
+    BASE64URL_NOPAD.decode(base64url(base64)?.as_bytes()).ok()
+}
+
+/// A P-256 key and its public point as a passkey's `secret`. All such keys have one frame in PKCS #8.
+#[cfg(feature = "transfer")]
+pub(crate) fn p256(d: &[u8], x: &[u8], y: &[u8]) -> Option<String> {
+    const HEAD: &[u8] = b"\x30\x81\x87\x02\x01\x00\x30\x13\x06\x07\x2a\x86\x48\xce\x3d\x02\x01\
+        \x06\x08\x2a\x86\x48\xce\x3d\x03\x01\x07\x04\x6d\x30\x6b\x02\x01\x01\x04\x20";
+    const POINT: &[u8] = b"\xa1\x44\x03\x42\x00\x04";
+    [d, x, y]
+        .iter()
+        .all(|part| part.len() == 32)
+        .then(|| BASE64URL_NOPAD.encode(&[HEAD, d, POINT, x, y].concat()))
+}

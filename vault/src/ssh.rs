@@ -73,6 +73,35 @@ impl Public {
     }
 }
 
+/// A key of PKCS #8 as `ssh` reads it, which for Ed25519 is in its own format alone.
+#[cfg(feature = "transfer")]
+pub(crate) fn from_pkcs8(der: &[u8]) -> Password {
+    let key = algorithm_and_key(der).filter(|&(algorithm, _)| algorithm == ED25519);
+    key.and_then(|(_, key)| inside(key)?.try_into().ok())
+        .map_or_else(|| pem(der), |seed| openssh(seed, ""))
+}
+
+/// `None` for a key under a passphrase, and for OpenSSH's format of any but Ed25519.
+#[cfg(feature = "transfer")]
+pub(crate) fn to_pkcs8(private_key: &str) -> Option<Zeroizing<Vec<u8>>> {
+    const HEAD: &[u8] = b"\x30\x2e\x02\x01\x00\x30\x05\x06\x03\x2b\x65\x70\x04\x22\x04\x20";
+    match unarmored(private_key).ok()? {
+        ("PRIVATE KEY", der) => Some(der),
+        (_, bytes) => {
+            let seed = Zeroizing::new(
+                PrivateKey::from_bytes(&bytes).ok()?.key_data().ed25519()?.private.to_bytes(),
+            );
+            Some(Zeroizing::new([HEAD, &*seed].concat()))
+        }
+    }
+}
+
+#[cfg(feature = "transfer")]
+pub(crate) fn pem(pkcs8: &[u8]) -> Password {
+    let lines: String = pkcs8.chunks(48).map(|line| BASE64.encode(line) + "\n").collect();
+    Password::new(format!("-----BEGIN PRIVATE KEY-----\n{lines}-----END PRIVATE KEY-----\n"))
+}
+
 fn openssh(seed: &[u8; 32], comment: &str) -> Password {
     let pair =
         Ed25519Keypair { public: ed25519(seed), private: Ed25519PrivateKey::from_bytes(seed) };

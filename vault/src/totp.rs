@@ -14,9 +14,16 @@ const USUAL_BYTES: usize = 10;
 /// A source of codes.
 pub struct Totp {
     secret: Zeroizing<Vec<u8>>,
-    hash: fn(&[u8], &[u8]) -> Vec<u8>,
+    hash: Hash,
     spelling: Spelling,
     period: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Hash {
+    Sha1,
+    Sha256,
+    Sha512,
 }
 
 enum Spelling {
@@ -53,12 +60,7 @@ impl Totp {
     /// `steam://SECRET`, `otpauth://steam/`, or have `encoder=steam`.
     pub fn parse(text: &str) -> Result<Self, BadTotp> {
         let usual = |secret, spelling| {
-            Ok(Self {
-                secret: base32(secret)?,
-                hash: mac::<Hmac<sha1::Sha1>>,
-                spelling,
-                period: 30,
-            })
+            Ok(Self { secret: base32(secret)?, hash: Hash::Sha1, spelling, period: 30 })
         };
         let Some((scheme, rest)) = text.trim().split_once("://") else {
             return usual(text, Spelling::Digits(6));
@@ -85,9 +87,9 @@ impl Totp {
         Ok(Self {
             secret: base32(&parameter("secret").ok_or(BadTotp::Secret)?)?,
             hash: match parameter("algorithm").map(|name| name.replace('-', "")).as_deref() {
-                None | Some("SHA1") => mac::<Hmac<sha1::Sha1>>,
-                Some("SHA256") => mac::<Hmac<sha2::Sha256>>,
-                Some("SHA512") => mac::<Hmac<sha2::Sha512>>,
+                None | Some("SHA1") => Hash::Sha1,
+                Some("SHA256") => Hash::Sha256,
+                Some("SHA512") => Hash::Sha512,
                 Some(_) => return Err(BadTotp::Algorithm),
             },
             spelling,
@@ -97,7 +99,12 @@ impl Totp {
 
     pub fn code(&self, now: i64) -> Code {
         let (now, period) = (now.max(0).unsigned_abs(), u64::from(self.period));
-        let tag = (self.hash)(&self.secret, &(now / period).to_be_bytes());
+        let mac = match self.hash {
+            Hash::Sha1 => mac::<Hmac<sha1::Sha1>>,
+            Hash::Sha256 => mac::<Hmac<sha2::Sha256>>,
+            Hash::Sha512 => mac::<Hmac<sha2::Sha512>>,
+        };
+        let tag = mac(&self.secret, &(now / period).to_be_bytes());
         let at = usize::from(tag[tag.len() - 1] & 0xf);
         let number = u32::from_be_bytes([tag[at] & 0x7f, tag[at + 1], tag[at + 2], tag[at + 3]]);
         Code {
@@ -109,6 +116,35 @@ impl Totp {
 
     pub(crate) fn is_short(&self) -> bool {
         self.secret.len() < USUAL_BYTES
+    }
+}
+
+#[cfg(feature = "transfer")]
+impl Totp {
+    /// As KeePassXC reads it, which takes no bare secret.
+    pub(crate) fn link(&self) -> String {
+        let digits = match self.spelling {
+            Spelling::Digits(digits) => digits.to_string(),
+            Spelling::Steam => format!("{STEAM_LENGTH}&encoder=steam"),
+        };
+        let (secret, algorithm) =
+            (BASE32_NOPAD.encode(&self.secret), format!("{:?}", self.hash).to_uppercase());
+        format!(
+            "otpauth://totp/?secret={secret}&algorithm={algorithm}&period={}&digits={digits}",
+            self.period
+        )
+    }
+
+    /// As a credential of the Credential Exchange Format, unless its period is too long for one.
+    pub(crate) fn as_cxf(&self) -> Option<serde_json::Value> {
+        let (algorithm, digits) = match self.spelling {
+            Spelling::Digits(digits) => (format!("{:?}", self.hash).to_lowercase(), digits),
+            Spelling::Steam => ("steam".into(), STEAM_LENGTH),
+        };
+        let (secret, period) = (BASE32_NOPAD.encode(&self.secret), u8::try_from(self.period).ok()?);
+        Some(
+            serde_json::json!({ "type": "totp", "secret": secret, "period": period, "digits": digits, "algorithm": algorithm }),
+        )
     }
 }
 

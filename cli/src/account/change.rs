@@ -1,12 +1,14 @@
 //! What a command does to items.
 
 use rimfrost_client::{Error, Log, RecordId};
+use rimfrost_vault::import::Found;
 use rimfrost_vault::{Item, item};
 
 use crate::items::{Entry, fields};
 
 pub enum Change {
     Add(Vec<Item>),
+    Import(Vec<Found>),
     /// `settled` names the fields that the person set, which ends any conflict in them.
     Update {
         seen: Entry,
@@ -23,6 +25,7 @@ impl Change {
     pub(super) async fn apply(&self, log: &Log) -> Result<Vec<RecordId>, Error> {
         match self {
             Self::Add(items) => log.put_many(items).await,
+            Self::Import(items) => log.put_many(items).await,
             Self::Trash(entry) => log.trash(entry.id).await.map(|()| vec![entry.id]),
             Self::Restore(entry) => log.restore(entry.id).await.map(|()| vec![entry.id]),
             Self::Delete(entry) => log.delete(entry.id).await.map(|()| vec![entry.id]),
@@ -47,20 +50,23 @@ impl Change {
     /// The item that it changes.
     pub(super) fn entry(&self) -> Option<&Entry> {
         match self {
-            Self::Add(_) => None,
+            Self::Add(_) | Self::Import(_) => None,
             Self::Update { seen: entry, .. } | Self::Restore(entry) => Some(entry),
             Self::Trash(entry) | Self::Delete(entry) => Some(entry),
         }
     }
 
     /// The audit event, and the items that it concerns.
-    pub(super) fn describe(&self) -> (&'static str, Vec<&str>) {
+    pub(super) fn describe(&self) -> (&'static str, Vec<String>) {
         match self {
-            Self::Add(items) => ("add", items.iter().map(item::name).collect()),
-            Self::Update { seen: entry, .. } | Self::Restore(entry) => {
-                ("update", vec![entry.name()])
+            Self::Add(items) => ("add", items.iter().map(|item| item::name(item).into()).collect()),
+            Self::Import(items) => {
+                ("add", items.iter().map(|found| item::name(&found.item()).into()).collect())
             }
-            Self::Trash(entry) | Self::Delete(entry) => ("delete", vec![entry.name()]),
+            Self::Update { seen: entry, .. } | Self::Restore(entry) => {
+                ("update", vec![entry.name().into()])
+            }
+            Self::Trash(entry) | Self::Delete(entry) => ("delete", vec![entry.name().into()]),
         }
     }
 }

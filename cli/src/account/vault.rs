@@ -11,7 +11,7 @@ use super::{Change, Unlocked, spaces};
 use crate::choose::Chooser;
 use crate::context::Context;
 use crate::failure::{Exit, Failure, Result};
-use crate::items::{self, Entry, Match};
+use crate::items::{self, Entry, Match, Packed};
 use crate::terminal::{self, count};
 
 pub struct Vault<'a> {
@@ -30,6 +30,28 @@ impl Vault<'_> {
         context: &Context,
         work: impl AsyncFnOnce(&Vault<'_>) -> Result<T>,
     ) -> Result<T> {
+        let listed = async |mut vault: Vault<'_>| {
+            vault.entries = vault.entries_of(vault.space.as_ref()).await?;
+            work(&vault).await
+        };
+        Self::open(context, listed).await
+    }
+
+    /// For work on all items at once, which gets them packed. The vault then has no `entries`.
+    pub async fn with_packed<T>(
+        context: &Context,
+        work: impl AsyncFnOnce(&Vault<'_>, Packed) -> Result<T>,
+    ) -> Result<T> {
+        let packed = async |vault: Vault<'_>| {
+            work(&vault, Packed::of(&vault.log(vault.space()).await?).await).await
+        };
+        Self::open(context, packed).await
+    }
+
+    async fn open<T>(
+        context: &Context,
+        work: impl AsyncFnOnce(Vault<'_>) -> Result<T>,
+    ) -> Result<T> {
         let unlocked = Unlocked::new(context, None).await?.0;
         let fresh_work = async |unlocked: &Unlocked| {
             unlocked.refresh(context).await?;
@@ -38,8 +60,7 @@ impl Vault<'_> {
             if let Some(name) = &context.options.space {
                 vault.space = Some(vault.whole_space(name).await?.clone());
             }
-            vault.entries = vault.entries_of(vault.space.as_ref()).await?;
-            work(&vault).await
+            work(vault).await
         };
         unlocked.run(context, fresh_work).await
     }
@@ -173,6 +194,8 @@ impl Vault<'_> {
         }
         let stored = change.apply(&log).await.map_err(Failure::from);
         let (event, names) = change.describe();
+        drop(change);
+        let names: Vec<_> = names.iter().map(String::as_str).collect();
         if let (Ok(ids), false) = (&stored, device.keeps_copy || device.keeps_session) {
             // It is in memory alone, so it counts only once it is sent.
             return audit.outcome(event, &names, self.send(&log, ids).await);

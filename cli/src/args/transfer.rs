@@ -8,7 +8,7 @@ use rimfrost_vault::seed::Gokey;
 
 #[derive(Args)]
 pub struct Import {
-    /// A CSV, JSON or age file; - is stdin
+    /// Another manager's export or database, or Rimfrost's own export; - is stdin
     pub file: PathBuf,
     /// Show what would be added, and store nothing
     #[arg(long)]
@@ -19,9 +19,15 @@ pub struct Import {
     /// Say what a CSV column holds, counting from 1, as in 3=password; may be repeated
     #[arg(long, value_name = "N=ROLE", value_parser = column)]
     pub column: Vec<(usize, Role)>,
-    /// A shell command that prints the passphrase of an encrypted export
+    /// A shell command that prints the password of an encrypted file
     #[arg(long, value_name = "CMD")]
     pub passphrase_command: Option<String>,
+    /// The key file of a KeePass database
+    #[arg(long, value_name = "FILE")]
+    pub key_file: Option<PathBuf>,
+    /// Leave out the items' attachments
+    #[arg(long)]
+    pub no_files: bool,
 }
 
 #[derive(Args)]
@@ -57,10 +63,14 @@ pub enum Format {
     Encrypted,
     /// Everything, not encrypted
     Json,
-    /// Logins and notes as Bitwarden's JSON, not encrypted
+    /// Bitwarden's JSON, not encrypted
     Bitwarden,
-    /// Logins and notes, not encrypted
+    /// A table, not encrypted
     Csv,
+    /// The FIDO Credential Exchange Format, not encrypted
+    Cxf,
+    /// A KeePass database, under a passphrase
+    Kdbx,
 }
 
 #[derive(Subcommand)]

@@ -8,15 +8,17 @@ use rimfrost_client::platform::async_trait;
 use rimfrost_client::{Attachment, Error, Log, Source};
 use rimfrost_vault::archive::{self, ArchiveError};
 use rimfrost_vault::bundle::{self, Listed, Part, Reader, Writer};
-use rimfrost_vault::{Item, export, item};
+use rimfrost_vault::import::{self, Found, Refusal};
+use rimfrost_vault::{export, item};
 
 use super::destination::{Destination, Unfinished};
 use super::file::{Bar, Shown, upload_failure};
 use crate::account::Vault;
 use crate::context::now;
 use crate::failure::{Exit, Failure, Result, bad_input};
+use crate::items::Packed;
 use crate::secret::Wanted;
-use crate::terminal::{self, Progress, count, escape};
+use crate::terminal::{Progress, escape};
 
 /// What follows the items in a file that is being imported.
 pub struct Contents {
@@ -35,23 +37,24 @@ struct Embedded<'a> {
 /// Writes the encrypted export. No file of that name appears unless all of it is written.
 pub async fn export(
     vault: &Vault<'_>,
+    all: &Packed,
     destination: &Destination,
     passphrase: &str,
     with_files: bool,
 ) -> Result<()> {
     let (mut files, mut seen) = (Vec::new(), HashSet::new());
-    let mut items: Vec<Item> = vault.items().cloned().collect();
-    for item in items.iter_mut().filter(|_| with_files) {
-        let own = Attachment::all_in(item);
-        bundle::list(item, &own.iter().map(listed).collect::<Vec<_>>());
+    let items = all.items().map(|mut item| {
+        let own = if with_files { Attachment::all_in(&item) } else { Vec::new() };
+        bundle::list(&mut item, &own.iter().map(listed).collect::<Vec<_>>());
         let new = own.into_iter().filter(|file| seen.insert(file.id));
-        files.extend(new.map(|file| (file, item::name(item).to_owned())));
-    }
+        files.extend(new.map(|file| (file, item::name(&item).to_owned())));
+        item
+    });
     let cannot = |error| Exit::Storage.because(format!("cannot write {destination}: {error}"));
     let progress = Progress::start("Encrypting");
     let out = destination.begin().map_err(cannot)?;
-    let mut writer = Writer::new(out, passphrase, &export::json(&items, now())).map_err(cannot)?;
-    drop((progress, items));
+    let mut writer = Writer::new(out, passphrase, &export::json(items, now())).map_err(cannot)?;
+    drop(progress);
 
     let log = vault.log(vault.space()).await?;
     let mut bar = Bar::start("Adding files", files.iter().map(|(file, _)| file.size).sum());
@@ -74,24 +77,12 @@ pub async fn export(
     writer.finish().and_then(Unfinished::finish).map_err(cannot)
 }
 
-/// For an export that has no place for files.
-pub fn warn_of_files_left_out(vault: &Vault<'_>) {
-    let files: usize = vault.items().map(|item| Attachment::all_in(item).len()).sum();
-    if files > 0 {
-        let files = count(files, "file");
-        terminal::warn(format!("left out {files}, which only the encrypted export holds"));
-    }
-}
-
 /// Reads a file to import, decrypted if need be, as far as any files that an export of ours holds.
-pub fn open(
-    path: &Path,
-    passphrase: &Wanted<'_>,
-    most_bytes: usize,
-) -> Result<(Vec<u8>, Contents)> {
+pub fn open(path: &Path, passphrase: &Wanted<'_>) -> Result<(Vec<u8>, Contents)> {
     let (cannot, mut start) = (Exit::BadInput.cannot("read", path), Vec::new());
     let mut file = std::fs::File::open(path).map_err(&cannot)?;
     Read::take(&mut file, 1024).read_to_end(&mut start).map_err(&cannot)?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len() as usize);
     let (is_encrypted, input) = (archive::is_encrypted(&start), Cursor::new(start).chain(file));
     let reader = if is_encrypted {
         let passphrase = passphrase.ask()?;
@@ -103,11 +94,15 @@ pub fn open(
 
     let (mut text, mut contents) = (Vec::new(), Contents { reader, piece: None });
     while let Some(more) = contents.advance().map_err(refusal)? {
-        text.extend(more);
-        if text.len() > most_bytes {
-            let why = format!("it is larger than the limit of {most_bytes} bytes");
-            return Err(cannot(io::Error::other(why)));
+        let limit = import::size_limit(if text.is_empty() { &more } else { &text });
+        let unreadable = |why: Refusal| cannot(io::Error::other(why));
+        if text.len() + more.len() > limit {
+            return Err(unreadable(Refusal::TooLarge { limit }));
         }
+        // In one piece where its size is known, since growing takes three times the room.
+        let rest = if text.is_empty() && !is_encrypted { size.min(limit) } else { 0 };
+        text.try_reserve(rest.max(more.len())).map_err(|_| unreadable(Refusal::Memory))?;
+        text.extend(more);
     }
     Ok((text, contents))
 }
@@ -115,8 +110,22 @@ pub fn open(
 impl Contents {
     /// Uploads the files that `items` list, and gives each item its own. Returns how many of them
     /// the export does not hold.
-    pub async fn store(mut self, log: &Log, items: &mut [Item]) -> Result<usize> {
-        let lists: Vec<_> = items.iter_mut().map(bundle::take_listed).collect();
+    pub async fn store(
+        mut self,
+        log: &Log,
+        items: &mut [Found],
+        with_files: bool,
+    ) -> Result<usize> {
+        let mut lists = Vec::new();
+        for found in items {
+            let mut item = found.item();
+            let list = bundle::take_listed(&mut item);
+            if !list.is_empty() {
+                found.set(&item);
+                lists.extend(with_files.then_some((found, list)));
+            }
+        }
+        let (items, lists): (Vec<_>, Vec<_>) = lists.into_iter().unzip();
         let mut wanted: HashMap<_, _> = lists.iter().flatten().map(|it| (&*it.id, it)).collect();
         let mut stored = HashMap::new();
         while let Some((id, _)) = self.piece.as_ref().filter(|_| !wanted.is_empty()) {
@@ -133,10 +142,12 @@ impl Contents {
                 return Err(refusal(ArchiveError::Damaged));
             }
         }
-        for (item, list) in items.iter_mut().zip(&lists) {
+        for (found, list) in items.into_iter().zip(&lists) {
             let files: Vec<_> = list.iter().filter_map(|file| stored.get(&file.id)).collect();
             if !files.is_empty() {
+                let mut item = found.item();
                 item.insert(bundle::STORED.to_owned(), serde_json::json!(files));
+                found.set(&item);
             }
         }
         Ok(wanted.len())

@@ -5,7 +5,9 @@ mod bundle;
 mod convert;
 mod destination;
 mod discard;
+mod export;
 mod file;
+mod import;
 mod keys;
 mod list;
 mod local;
@@ -20,7 +22,6 @@ mod session;
 mod space;
 mod status;
 mod sync;
-mod transfer;
 mod write;
 
 use crate::args::{Cli, Command};
@@ -56,8 +57,8 @@ pub async fn dispatch(Cli { command, options }: Cli) -> Result<()> {
         Command::File(command) => file::file(&context()?, command).await,
         Command::Space(command) => space::space(&context()?, command).await,
         Command::Convert(args) => convert::convert(&context()?, args).await,
-        Command::Import(args) => transfer::import(&context()?, args).await,
-        Command::Export(args) => transfer::export(&context()?, args).await,
+        Command::Import(args) => import::import(&context()?, args).await,
+        Command::Export(args) => export::export(&context()?, args).await,
         Command::Seed(command) => seeds::seed(&context()?, command).await,
         Command::Derive(args) => match &args.seed_file {
             Some(file) => seeds::derive_from_file(file, args),

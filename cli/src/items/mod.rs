@@ -2,12 +2,14 @@
 
 pub mod fields;
 mod lookup;
+mod packed;
 
 use data_encoding::HEXLOWER;
 use rimfrost_client::{Log, RecordId, SpaceId};
 use rimfrost_vault::{Item, ItemKind, item};
 
 pub use self::lookup::{Match, find, has};
+pub use self::packed::Packed;
 use crate::terminal::{self, escape};
 
 pub const SHORT_ID: usize = 8;

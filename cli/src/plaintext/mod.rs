@@ -59,9 +59,9 @@ pub fn read(path: &Path, bytes: &[u8], encoding: Option<&str>) -> Result<Vec<Ite
 
 /// A guessed code page is refused: a wrong guess would change a password whose file is then gone.
 fn decode(bytes: &[u8], encoding: Option<&str>) -> Result<String, String> {
-    let decoded = import::decode(bytes, encoding).map_err(|error| match error {
-        import::ImportError::Empty => "it is empty".into(),
-        import::ImportError::UnknownEncoding => error.to_string(),
+    let decoded = import::text_of(bytes, encoding).map_err(|error| match error {
+        import::Refusal::Empty => "it is empty".into(),
+        import::Refusal::UnknownEncoding => error.to_string(),
         _ => "it is not a .env, .netrc, token or PEM file".to_owned(),
     })?;
     if let Some(guess) = decoded.guessed {

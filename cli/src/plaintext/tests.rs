@@ -41,6 +41,15 @@ fn an_env_file_gives_a_login_for_each_variable_and_keeps_the_rest() {
 }
 
 #[test]
+fn backticks_and_a_shells_statements_give_the_values_that_they_mean() {
+    let text =
+        "A=`a \"b\" c's`\nexport B=b C='c d' # two\nD=d; export D\nexport A\nE=Server=e;User=f g\n";
+    let all = items(".env", text).unwrap();
+    let values: Vec<_> = all.as_array().unwrap().iter().map(|item| &item["password"]).collect();
+    assert_eq!(values, ["a \"b\" c's", "b", "c d", "d", "Server=e;User=f g"]);
+}
+
+#[test]
 fn a_netrc_gives_a_login_for_each_machine_whatever_it_is_called() {
     let expected = json!([
         {
@@ -104,6 +113,13 @@ fn what_is_not_understood_is_refused_by_line_and_never_quoted() {
         (".env", "A='a'hunter2", "line 1 goes on"),
         (".env", "A=1\nhunter2==", "line 2 looks like a token"),
         ("keys", "Zm9yIHRlc3RzIG9ubHkhunter2=\nB=", "line 1 looks like a token"),
+        (".env", "A=1 B=hunter2", "line 1 reads differently"),
+        (".env", "A=$'hunter2\\n'", "line 1 reads differently"),
+        (".env", "export A=hunter2\\!", "line 1 reads differently"),
+        (".env", "export A=my hunter2", "line 1 goes on"),
+        (".env", "A=$(cat hunter2)", "line 1 would run"),
+        (".env", "export A=`cat hunter2`", "line 1 would run"),
+        (".env", "A=1\nexport hunter2", "line 2 is not NAME=value"),
         (".env", "# hunter2", "it holds no credentials"),
         (".netrc", "machine a\npassword my hunter2", "line 2 has a stray word"),
         (".netrc", "machine a password hunter2\npassword b", "line 2 repeats"),

@@ -48,18 +48,44 @@ fn every_export_is_private_and_imports_back() {
     machine.run("export --output encrypted").args(&passphrase).says("Exported 2 items");
     assert!(!holds(&fs::read(machine.path("work/encrypted")).unwrap(), "=1+1"));
     machine.run("export --format csv --output encrypted").fails(2, "--force");
-    for format in ["json", "bitwarden", "csv"] {
+    for format in ["json", "bitwarden", "csv", "cxf"] {
         machine.run(&format!("export --format {format} --output {format}")).says("not encrypted");
     }
 
     machine.run("signup --email bob@example.org --server").args([&server.url]).succeeds();
     machine.run("import encrypted").args(&passphrase).prints("Imported 2 items from Rimfrost.");
-    for format in ["json", "bitwarden", "csv"] {
+    for format in ["json", "bitwarden", "csv", "cxf"] {
         machine.run("import").args([format]).says("Skipped 2 items");
     }
     for file in files(&machine.path("work")) {
         assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o600);
     }
+}
+
+#[test]
+fn a_keepass_database_comes_in_with_its_files_and_goes_out_again() {
+    let (_server, machine) = signed_up(&[]);
+    let database = fs::read(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../vault/tests/fixtures/sealed/4-argon2id.kdbx"
+    ))
+    .unwrap();
+    machine.write("whole.kdbx", &database);
+    machine.write("cut.kdbx", &database[..1000]);
+    let import = |file, password| {
+        machine.run("import").args([file, "--passphrase-command", &echo(password)])
+    };
+    import("whole.kdbx", "rim").fails(3, "does not open this database");
+    import("cut.kdbx", "rim på ruta").fails(2, "damaged or cut short");
+    machine.run("import whole.kdbx").fails(2, "--passphrase-command");
+    import("whole.kdbx", "rim på ruta")
+        .prints("Imported 2 items and 1 file from KeePass database.");
+    assert_eq!(machine.run("file get Ferry ticket.txt --output -").succeeds().stdout, "4A");
+    import("whole.kdbx", "rim på ruta").says("Skipped 2 items");
+
+    let export = machine.run("export --format kdbx --output out.kdbx --passphrase-command");
+    export.args([echo(NEW_PASSWORD)]).says("left out 1 file");
+    import("out.kdbx", NEW_PASSWORD).says("Skipped 1 item");
 }
 
 #[test]

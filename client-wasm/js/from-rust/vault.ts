@@ -117,7 +117,7 @@ export type Editable = {
   recipe: Recipe | null;
 };
 
-export type ExportFormat = "encrypted" | "json" | "bitwarden" | "csv";
+export type ExportFormat = "encrypted" | "json" | "bitwarden" | "csv" | "cxf" | "kdbx";
 
 /**
  * What else a person edits.
@@ -144,20 +144,36 @@ export type Gokey = "0.1" | "0.2";
 export type GokeyFile = { file: Array<number>; passphrase: string };
 
 /**
- * The person's corrections to what was detected.
+ * What opens a file, and the person's corrections to what was detected.
  */
 export type ImportOptions = {
   /**
-   * Roles, by position in [`Import::columns`].
+   * Roles, by position in the preview's `columns`.
    */
   mapping?: { [key in number]: Role };
   /**
    * A label such as `windows-1251`.
    */
   encoding?: string;
+  password?: string;
+};
+
+export type ImportedFile = {
+  /**
+   * Its item's position in `items`.
+   */
+  item: number;
+  name: string;
+  type: string;
+  /**
+   * JSON cannot carry them, so they are put in afterwards.
+   */
+  bytes: Uint8Array<ArrayBuffer>;
 };
 
 export type Level = "weak" | "medium" | "strong" | "very strong";
+
+export type Lock = "password" | "passwordOrKeyFile";
 
 /**
  * A value, other than a password, that lost when a conflict was settled.
@@ -196,6 +212,14 @@ export type Preview = {
    * Ready for `Account.putMany`.
    */
   items: Data[];
+  /**
+   * The items' attachments, to upload before those are put.
+   */
+  files: Array<ImportedFile>;
+  /**
+   * What opens the file, if it is encrypted and that was not given. Then nothing is read.
+   */
+  lock: Lock | null;
   /**
    * How many were left out because the account has them.
    */

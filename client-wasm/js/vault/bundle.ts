@@ -79,7 +79,7 @@ export async function openImport(file: Blob, passphrase?: string): Promise<Opene
       bytes && id === undefined;
       [bytes, id] = await next()
     ) {
-      await m.checkSize((size += bytes.length));
+      await m.checkSize((size += bytes.length), (pieces[0] ?? bytes).slice(0, 1024));
       pieces.push(bytes);
     }
     return new Blob(pieces);

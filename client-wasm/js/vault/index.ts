@@ -3,6 +3,7 @@
 // anything: pass the `Data` that a function returns to `Account.put` or `Account.update`.
 
 import type { Data, Item } from "../api.js";
+import { RimfrostError } from "../error.js";
 import { bundler, core, meter, reporter, transfer } from "./modules.js";
 import { stored } from "./stored.js";
 import type * as T from "./types.js";
@@ -160,9 +161,12 @@ export function markExported(seed: Data): Promise<Data> {
 /** Loads a file to import, unless it is too large. An encrypted one needs `decryptFile` next. */
 export function loadFile(file: Blob): Promise<{ bytes: Uint8Array; encrypted: boolean }> {
   return transfer.call(async (m) => {
-    await m.checkSize(file.size);
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    return { bytes, encrypted: await m.isEncrypted(bytes.slice(0, 1024)) };
+    const start = new Uint8Array(await file.slice(0, 1024).arrayBuffer());
+    await m.checkSize(file.size, start);
+    return {
+      bytes: new Uint8Array(await file.arrayBuffer()),
+      encrypted: await m.isEncrypted(start),
+    };
   });
 }
 
@@ -170,16 +174,30 @@ export function decryptFile(bytes: Uint8Array, passphrase: string): Promise<Uint
   return transfer.call((m) => m.decrypt(bytes, passphrase));
 }
 
-/** What a file would add to the `existing` items. */
-export function previewImport(
+/** What a file would add to the `existing` items. If it needs a password or key file, `lock` says so. */
+export function readImport(
+  bytes: Uint8Array,
+  existing: readonly Item[],
+  { keyFile, ...options }: T.ImportOptions & { keyFile?: Uint8Array } = {},
+): Promise<T.Preview> {
+  return transfer.call((m) => m.preview(bytes, options, keyFile, existing.map(stored)));
+}
+
+/** Like `readImport`, but it rejects a file that stays locked. */
+export async function previewImport(
   bytes: Uint8Array,
   existing: readonly Item[],
   options: T.ImportOptions = {},
 ): Promise<T.Preview> {
-  return transfer.call((m) => m.preview(bytes, options, existing.map(stored)));
+  const preview = await readImport(bytes, existing, options);
+  if (preview.lock) throw new RimfrostError("invalid_input", preview.warnings.join(" "));
+  return preview;
 }
 
-/** `bitwarden` and `csv` hold the logins and notes; the others hold everything. */
+/**
+ * `json` and `encrypted` hold everything; the others hold logins, notes, cards, identities and SSH keys.
+ * `encrypted` and `kdbx` need the passphrase.
+ */
 export function exportItems(
   items: readonly Item[],
   format: T.ExportFormat,

@@ -51,10 +51,15 @@ export interface Meter {
 }
 
 export interface Transfer {
-  checkSize(bytes: number): void;
+  checkSize(bytes: number, start: Uint8Array): void;
   isEncrypted(start: Uint8Array): boolean;
   decrypt(file: Uint8Array, passphrase: string): Uint8Array;
-  preview(file: Uint8Array, options: T.ImportOptions, existing: Data[]): T.Preview;
+  preview(
+    file: Uint8Array,
+    options: T.ImportOptions,
+    keyFile: Uint8Array | undefined,
+    existing: Data[],
+  ): T.Preview;
   exportItems(items: Data[], format: T.ExportFormat, passphrase: string): Uint8Array;
 }
 

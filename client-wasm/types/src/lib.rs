@@ -139,11 +139,16 @@ answers! {
 
 #[cfg(feature = "transfer")]
 answers! {
+    #[derive(Default)]
     pub struct Preview {
         pub format: String,
         /// Ready for `Account.putMany`.
         #[cfg_attr(feature = "typescript", ts(type = "Data[]"))]
-        pub items: Vec<Item>,
+        pub items: Vec<rimfrost_vault::import::Found>,
+        /// The items' attachments, to upload before those are put.
+        pub files: Vec<ImportedFile>,
+        /// What opens the file, if it is encrypted and that was not given. Then nothing is read.
+        pub lock: Option<Lock>,
         /// How many were left out because the account has them.
         pub duplicates: usize,
         /// The first thousand of `problemCount` rows that were left out.
@@ -155,11 +160,43 @@ answers! {
         pub columns: Vec<rimfrost_vault::import::Column>,
     }
 
+    pub struct ImportedFile {
+        /// Its item's position in `items`.
+        pub item: usize,
+        pub name: String,
+        #[serde(rename = "type")]
+        pub media_type: &'static str,
+        /// JSON cannot carry them, so they are put in afterwards.
+        #[cfg_attr(feature = "typescript", ts(type = "Uint8Array<ArrayBuffer>"))]
+        pub bytes: (),
+    }
+
+    pub enum Lock {
+        Password,
+        PasswordOrKeyFile,
+    }
+
+    /// What opens a file, and the person's corrections to what was detected.
+    #[derive(Default, serde::Deserialize)]
+    #[serde(default)]
+    pub struct ImportOptions {
+        /// Roles, by position in the preview's `columns`.
+        #[cfg_attr(feature = "typescript", ts(optional))]
+        pub mapping: Option<BTreeMap<usize, rimfrost_vault::import::Role>>,
+        /// A label such as `windows-1251`.
+        #[cfg_attr(feature = "typescript", ts(optional))]
+        pub encoding: Option<String>,
+        #[cfg_attr(feature = "typescript", ts(optional))]
+        pub password: Option<String>,
+    }
+
     #[derive(serde::Deserialize)]
     pub enum ExportFormat {
         Encrypted,
         Json,
         Bitwarden,
         Csv,
+        Cxf,
+        Kdbx,
     }
 }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use rimfrost_shared::text::normalize_tag;
+use rimfrost_shared::text::{is_reserved_kind, normalize_tag};
 use serde::{Deserialize, Serialize};
 
 use super::{Document, Field};
@@ -19,8 +19,7 @@ pub const SECRETS: [&str; 2] = ["password", "recipe"];
 /// The kinds that keep a history and have dates.
 const IN_VAULT: [&str; 6] = ["login", "note", "derived", "card", "identity", "ssh_key"];
 
-/// The kinds of the engine's own records start with this. They are in no list.
-const RESERVED: &str = "rimfrost:";
+/// The kinds of the engine's own records are in no list.
 pub const MEMBERSHIP: &str = "rimfrost:membership";
 pub const SPACE_NAME: &str = "rimfrost:name";
 pub const EXPOSURE: &str = "rimfrost:exposure";
@@ -28,7 +27,7 @@ pub const EXPOSURE: &str = "rimfrost:exposure";
 /// Whether items of this kind are the engine's own. No list has them and no import should, though
 /// an export by the first release may.
 pub fn is_reserved(kind: &str) -> bool {
-    kind.starts_with(RESERVED)
+    is_reserved_kind(kind)
 }
 
 /// Another member must not choose what is derived from this account's seeds.

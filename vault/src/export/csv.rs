@@ -1,11 +1,14 @@
-//! Logins and notes for a spreadsheet.
+//! Items for a spreadsheet.
+
+use std::borrow::Borrow;
 
 use serde_json::Value;
 
-use super::{formula, is_login_or_note, remainder};
-use crate::{Item, import, item};
+use super::{formula, is_portable, remainder};
+use crate::import::formats::rimfrost::through_csv;
+use crate::{Item, item, parts};
 
-/// The last column holds the remainder, and its name versions the format.
+/// The last column holds the remainder.
 pub const HEADER: [&str; 10] = [
     "type",
     "title",
@@ -16,33 +19,37 @@ pub const HEADER: [&str; 10] = [
     "notes",
     "tags",
     "fields",
-    "rimfrost_1",
+    remainder::KEY,
 ];
 
 /// UTF-8 with a byte-order mark, without which Excel misreads it. No cell can run as a formula.
-pub fn csv<'a>(items: impl IntoIterator<Item = &'a Item>) -> String {
+pub fn csv(items: impl IntoIterator<Item = impl Borrow<Item>>) -> String {
     let mut csv = format!("\u{feff}{}\r\n", HEADER.join(","));
-    let read_back = import::own_row_reader();
-    for item in items.into_iter().filter(|item| is_login_or_note(item)) {
+    for item in items.into_iter().filter(|item| is_portable(item.borrow())) {
+        let item = item.borrow();
         let mut cells = cells(item);
-        let remainder = remainder::of(item, &read_back(&cells));
+        let remainder = remainder::of(item, &through_csv(item));
         cells.push(if remainder.is_empty() {
             String::new()
         } else {
-            Value::from(remainder).to_string()
+            formula::guard(&Value::from(remainder).to_string())
         });
-
-        let quoted = |cell: &String| format!("\"{}\"", formula::guard(cell).replace('"', "\"\""));
+        let quoted = |cell: &String| format!("\"{}\"", cell.replace('"', "\"\""));
         csv += &cells.iter().map(quoted).collect::<Vec<_>>().join(",");
         csv += "\r\n";
     }
     csv
 }
 
-fn cells(item: &Item) -> Vec<String> {
+/// The plain columns, guarded. The parts of a card or the like lead the custom fields.
+pub fn cells(item: &Item) -> Vec<String> {
     let text = |key| item::text(item, key).to_owned();
-    let fields = item::fields(item).into_iter().map(|(name, value)| format!("{name}: {value}"));
-    vec![
+    let parts = parts::of(item).iter().filter(|part| part.key != "username");
+    let parts = parts
+        .map(|part| (part.label, item::text(item, part.key)))
+        .filter(|(_, value)| !value.is_empty());
+    let fields = parts.chain(item::fields(item)).map(|(name, value)| format!("{name}: {value}"));
+    let cells = [
         text("kind"),
         text("title"),
         text("username"),
@@ -52,5 +59,6 @@ fn cells(item: &Item) -> Vec<String> {
         text("notes"),
         item::list(item, "tags").join(", "),
         fields.collect::<Vec<_>>().join("\n"),
-    ]
+    ];
+    cells.iter().map(|cell| formula::guard(cell)).collect()
 }

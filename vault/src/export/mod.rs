@@ -1,14 +1,22 @@
-//! The export formats. Each imports back with every value unchanged. For the encrypted one, give
+//! The export formats. Each imports back with every value unchanged, and takes its items one at a time. For the encrypted one, give
 //! [`json`] to [`crate::archive::encrypt`].
 
 mod bitwarden;
 mod csv;
+mod cxf;
 pub(crate) mod formula;
+mod keepass;
 pub(crate) mod remainder;
 
+use std::borrow::Borrow;
+
 pub use bitwarden::bitwarden;
-pub(crate) use csv::HEADER as CSV_HEADER;
 pub use csv::csv;
+pub(crate) use csv::{HEADER as CSV_HEADER, cells as csv_cells};
+pub use cxf::{cxf, stays_out_of_cxf};
+pub(crate) use keepass::entry as keepass_entry;
+pub use keepass::{KeePassError, keepass};
+use serde_json::Value;
 
 use crate::{Item, ItemKind, item};
 
@@ -16,27 +24,48 @@ pub(crate) const FORMAT: &str = "rimfrost";
 pub(crate) const VERSION: u64 = 1;
 
 /// Everything, the trash and unknown kinds included, with one item on each line.
-pub fn json<'a>(items: impl IntoIterator<Item = &'a Item>, now: i64) -> String {
-    let items = items.into_iter().filter(|item| !item.contains_key("deleted"));
-    let lines: Vec<_> =
-        items.map(|item| serde_json::Value::from(portable(item)).to_string()).collect();
-    format!(
-        "{{\"format\":\"{FORMAT}\",\"version\":{VERSION},\"exported_at\":{now},\"items\":[\n{}\n]}}\n",
-        lines.join(",\n")
-    )
+pub fn json(items: impl IntoIterator<Item = impl Borrow<Item>>, now: i64) -> String {
+    let mut json = format!(
+        "{{\"format\":\"{FORMAT}\",\"version\":{VERSION},\"exported_at\":{now},\"items\":[\n"
+    );
+    let items = items.into_iter().filter(|item| !item.borrow().contains_key("deleted"));
+    append_lines(&mut json, items.map(|item| portable(item.borrow()).into()));
+    json + "\n]}\n"
 }
 
-/// Whether [`bitwarden`] and [`csv`] include this item: a login or note that is not in the trash.
+/// Whether the formats of other programs include this item: one of a kind that they have, and not
+/// in the trash.
+pub fn is_portable(item: &Item) -> bool {
+    use ItemKind::*;
+    matches!(ItemKind::of(item), Some(Login | Note | Card | Identity | SshKey))
+        && !item::is_trashed(item)
+}
+
+/// Whether this is a login or note that is not in the trash.
 pub fn is_login_or_note(item: &Item) -> bool {
     matches!(ItemKind::of(item), Some(ItemKind::Login | ItemKind::Note)) && !item::is_trashed(item)
 }
 
-/// The engine's fields that have meaning only in the account where they were written.
-pub(crate) const LOCAL_FIELDS: [&str; 3] = ["deleted", "spilled_from", "versions"];
+/// Takes out the engine's fields that have meaning only in the log where they were written.
+pub(crate) fn drop_local_fields(item: &mut Item) {
+    item.retain(|key, _| !matches!(key.as_str(), "deleted" | "spilled_from" | "versions"));
+    crate::bundle::drop_stored_files(item);
+}
 
 fn portable(item: &Item) -> Item {
-    let fields = item.iter().filter(|(key, _)| !LOCAL_FIELDS.contains(&key.as_str()));
-    let mut portable = fields.map(|(key, value)| (key.clone(), value.clone())).collect();
-    crate::bundle::drop_stored_files(&mut portable);
+    let mut portable = item.clone();
+    drop_local_fields(&mut portable);
     portable
+}
+
+/// Writes a list's entries one at a time, since all of them as values would take far more memory.
+fn append_lines(json: &mut String, entries: impl Iterator<Item = Value>) {
+    for (at, entry) in entries.enumerate() {
+        json.extend([if at > 0 { ",\n" } else { "" }, &entry.to_string()]);
+    }
+}
+
+/// A text, or null for an empty one.
+fn text_or_null(item: &Item, key: &str) -> Value {
+    Some(item::text(item, key)).filter(|text| !text.is_empty()).into()
 }

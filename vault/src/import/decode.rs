@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::ImportError;
+use super::Refusal;
 use crate::archive;
 
 /// A file's text.
@@ -13,7 +13,7 @@ pub struct Text<'a> {
     pub text: Cow<'a, str>,
     /// The encoding's name, when nothing in the file settles it.
     pub guessed: Option<&'static str>,
-    lossy: bool,
+    pub(super) lossy: bool,
 }
 
 impl Text<'_> {
@@ -24,10 +24,10 @@ impl Text<'_> {
 }
 
 /// Decodes by the byte-order mark, else by `label`, else by the look of the bytes.
-pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Text<'a>, ImportError> {
+pub fn text_of<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Text<'a>, Refusal> {
     refuse_other_files(bytes)?;
     let named = label.map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
-    let named = named.map(|known| known.ok_or(ImportError::UnknownEncoding)).transpose()?;
+    let named = named.map(|known| known.ok_or(Refusal::UnknownEncoding)).transpose()?;
     let text = utf32(bytes).unwrap_or_else(|| {
         let settled = named.or_else(|| unicode_form(bytes));
         let encoding = settled.unwrap_or_else(|| guess(bytes));
@@ -39,26 +39,28 @@ pub fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Result<Text<'a>, Impo
     let start = || text.text.chars().take(1024);
     let controls = start().filter(|c| c.is_ascii_control() && !c.is_whitespace()).count();
     if text.text.trim().is_empty() {
-        Err(ImportError::Empty)
+        Err(Refusal::Empty)
     } else if controls * 20 > start().count() && Encoding::for_bom(bytes).is_none() {
-        Err(ImportError::NotText)
-    } else if text.text.trim_start().starts_with("<?xml") {
-        Err(ImportError::Unrecognised)
+        Err(Refusal::NotText)
     } else {
         Ok(text)
     }
 }
 
-fn refuse_other_files(bytes: &[u8]) -> Result<(), ImportError> {
-    let signatures: [(&[u8], _); 5] = [
-        (b"\x03\xd9\xa2\x9a", ImportError::KeePassDatabase),
-        (b"PK\x03\x04", ImportError::Archive),
-        (b"\x1f\x8b", ImportError::Archive),
-        (b"\xd0\xcf\x11\xe0", ImportError::Archive),
-        (b"-----BEGIN PGP", ImportError::Pgp),
+fn refuse_other_files(bytes: &[u8]) -> Result<(), Refusal> {
+    let signatures: [(&[u8], _); 9] = [
+        (b"\x03\xd9\xa2\x9a", Refusal::OtherKeePass),
+        (b"PK\x03\x04", Refusal::OtherArchive),
+        (b"PK\x05\x06", Refusal::Empty),
+        (b"\x1f\x8b", Refusal::OtherArchive),
+        (b"\xd0\xcf\x11\xe0", Refusal::Workbook),
+        (b"-----BEGIN PGP", Refusal::Pgp),
+        (b"\x8c\x0d\x04", Refusal::Pgp),
+        (b"%PDF-", Refusal::NotText),
+        (b"SQLite format 3", Refusal::NotText),
     ];
     if archive::is_encrypted(bytes) {
-        return Err(ImportError::NeedsPassphrase);
+        return Err(Refusal::Age);
     }
     let other = signatures.into_iter().find(|(start, _)| bytes.starts_with(start));
     other.map_or(Ok(()), |(_, error)| Err(error))

@@ -1,172 +1,109 @@
 //! Reading the exports of other password managers, and Rimfrost's own.
 //!
-//! Bytes become text in `decode`. JSON goes on to `json`; anything else is cut into `rows`, whose
-//! `header` gives each column a role, by which `table` turns each into an `entry`.
+//! [`open`] tells containers apart: a KeePass database, a zip `archive`, `json`, or a `table`. What is
+//! particular to one manager is a module of `formats`, which says by what evidence its files are
+//! known, and turns each entry into a `draft`. The `job` checks and counts those.
 
-pub(crate) mod bitwarden;
+pub(crate) mod archive;
 mod decode;
+pub(crate) mod draft;
 mod duplicates;
-mod entry;
-mod header;
-mod json;
+pub(crate) mod formats;
+mod job;
+pub(crate) mod json;
 mod outcome;
-mod rows;
-mod table;
+mod reading;
+pub(crate) mod table;
+pub(crate) mod unseal;
 
 use std::collections::BTreeMap;
 
-pub use decode::{Text, decode};
-pub use header::{Column, Role};
-pub use outcome::{Fault, Format, ImportError, Problem, Warning};
-use rimfrost_shared::limits::{ACCOUNT_BYTES, ACCOUNT_RECORDS, ITEM_BYTES, ITEM_DEPTH};
-use rimfrost_shared::wire::SharedFields;
-use serde::Deserialize;
-use serde_json::Value;
-pub(crate) use table::own_row_reader;
+pub use decode::{Text, text_of};
+use job::Job;
+pub use outcome::{Caution, LeftOut, Place, Reason, Refusal, Remark};
+pub use reading::{Attachment, Found, Reading};
+use rimfrost_shared::limits::{ACCOUNT_RECORDS, ITEM_BYTES};
+pub use table::{Column, Role};
+use zeroize::Zeroizing;
 
-use crate::seed::Seed;
-use crate::{Item, ItemKind, export, item};
+use crate::Password;
+#[allow(deprecated)]
+pub use crate::compat::import::{
+    Fault, Format, Import, ImportError, Options, Problem, Warning, decode, read,
+};
 
-/// The largest file that is read. Check it before loading one.
+/// The largest table or list of links that is read.
 pub const MAX_BYTES: usize = 100_000_000;
+
+/// The largest of the formats that hold files or a whole account, and the most that one unpacks to.
+pub const MAX_WHOLE_BYTES: usize = 2_000_000_000;
 
 /// A row this long cannot fit in an item however it is escaped, so it is refused unread.
 const MAX_ROW_BYTES: usize = 8 * ITEM_BYTES;
 
-const MAX_ROWS: usize = ACCOUNT_RECORDS as usize;
+pub(crate) const MAX_ROWS: usize = ACCOUNT_RECORDS as usize;
 
-/// The person's corrections to what was detected.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(rename = "ImportOptions"))]
-#[serde(default)]
-pub struct Options {
-    /// Roles, by position in [`Import::columns`].
-    #[cfg_attr(feature = "typescript", ts(as = "Option<BTreeMap<usize, Role>>", optional))]
+/// What opens a file, and the person's corrections to what was detected.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Roles, by position in [`Reading::columns`].
     pub mapping: BTreeMap<usize, Role>,
     /// A label such as `windows-1251`.
-    #[cfg_attr(feature = "typescript", ts(optional))]
     pub encoding: Option<String>,
+    pub password: Option<Password>,
+    /// For a KeePass database.
+    pub key_file: Option<Zeroizing<Vec<u8>>>,
 }
 
-/// What a file holds. Nothing is stored until the caller stores `items`.
-pub struct Import {
-    pub format: Format,
-    pub items: Vec<Item>,
-    /// The rows that were left out.
-    pub problems: Vec<Problem>,
-    pub warnings: Vec<Warning>,
-    /// How a CSV file's columns were read; empty for JSON.
-    pub columns: Vec<Column>,
-    /// The size of all items met so far.
-    bytes: u64,
+/// How large a file that starts with these bytes may be. Check it before loading one.
+pub fn size_limit(start: &[u8]) -> usize {
+    let start = start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(start);
+    let own_csv = crate::export::CSV_HEADER.join(",");
+    let signs = [archive::SIGNATURE, crate::kdbx::SIGNATURE, b"{", b"<?xml", own_csv.as_bytes()];
+    let is_whole = signs.iter().any(|sign| start.starts_with(sign));
+    if is_whole || crate::archive::is_encrypted(start) { MAX_WHOLE_BYTES } else { MAX_BYTES }
 }
 
 /// Reads a file of any supported format. An age file goes through [`crate::archive`] first.
-pub fn read(bytes: &[u8], options: &Options) -> Result<Import, ImportError> {
-    if bytes.len() > MAX_BYTES {
-        return Err(ImportError::TooLarge);
+///
+/// Try it without a password: a file that needs one says so.
+pub fn open(bytes: &[u8], settings: &Settings) -> Result<Reading, Refusal> {
+    let limit = size_limit(bytes);
+    if bytes.len() > limit {
+        return Err(Refusal::TooLarge { limit });
     }
-    let text = decode(bytes, options.encoding.as_deref())?;
-    let mut import = match json::find(&text.text) {
-        Some(json) => json::read(json, &text)?,
-        None => table::read(&text, &options.mapping)?,
-    };
-    import.warnings.extend(text.guessed.map(Warning::GuessedEncoding));
-    Ok(import)
+    let mut job = Job::new(settings);
+    if bytes.starts_with(archive::SIGNATURE) {
+        archive::read(bytes, &mut job)?;
+    } else if bytes.starts_with(crate::kdbx::SIGNATURE) {
+        formats::keepass::read_database(bytes, &mut job)?;
+    } else if formats::andotp::is_sealed(bytes) {
+        formats::andotp::read_sealed(bytes, &mut job)?;
+    } else {
+        read_text(bytes, &mut job)?;
+    }
+    Ok(job.finish())
 }
 
-impl Import {
-    /// Drops the items that the vault already has, and says how many. A seed that is left will not
-    /// displace the vault's default.
-    pub fn drop_duplicates<'a>(&mut self, existing: impl IntoIterator<Item = &'a Item>) -> usize {
-        let known = duplicates::Known::of(existing);
-        let before = self.items.len();
-        self.items.retain(|item| !known.contains(item));
-        if known.has_seed {
-            let seeds =
-                self.items.iter_mut().filter(|item| ItemKind::of(item) == Some(ItemKind::Seed));
-            seeds.for_each(|seed| seed.extend([("rank".into(), 0.into())]));
-        }
-        before - self.items.len()
-    }
-
-    fn new(format: Format, columns: Vec<Column>) -> Self {
-        let (items, problems, warnings) = Default::default();
-        Self { format, items, problems, warnings, columns, bytes: 0 }
-    }
-
-    /// Takes one row's result, if the engine could store it.
-    fn add(&mut self, number: usize, item: Result<Item, Fault>) -> Result<(), ImportError> {
-        match item.and_then(|item| self.check(item)) {
-            Ok(item) => self.items.push(item),
-            Err(fault) => {
-                self.problems.push(Problem { number, fault, in_table: !self.columns.is_empty() })
-            }
-        }
-        // A long column or folder name is copied into every item, so a file's size bounds neither.
-        if self.bytes > ACCOUNT_BYTES {
-            return Err(ImportError::TooMany);
-        }
-        Ok(())
-    }
-
-    fn check(&mut self, mut item: Item) -> Result<Item, Fault> {
-        item.retain(|key, _| !export::LOCAL_FIELDS.contains(&key.as_str()));
-        crate::bundle::drop_stored_files(&mut item);
-        let bytes = serde_json::to_vec(&item).map_or(usize::MAX, |json| json.len());
-        self.bytes += bytes as u64;
-        if bytes > ITEM_BYTES {
-            Err(Fault::TooLarge)
-        } else if item.values().any(|value| 1 + depth(value) > ITEM_DEPTH) {
-            Err(Fault::TooDeep)
-        } else if misuses_the_engines_fields(&item) {
-            Err(Fault::Malformed)
-        } else if ItemKind::of(&item) == Some(ItemKind::Seed) && Seed::from_item(&item).is_err() {
-            Err(Fault::Seed)
-        } else if is_shared(&item) && !fits_the_board(&item) {
-            Err(Fault::Unlistable)
-        } else {
-            Ok(item)
-        }
+fn read_text(bytes: &[u8], job: &mut Job) -> Result<(), Refusal> {
+    let decoded = text_of(bytes, job.settings.encoding.as_deref())?;
+    job.begin(&decoded);
+    let text = &*decoded.text;
+    if formats::one_password_pif::fits(text) {
+        formats::one_password_pif::read(text, job)
+    } else if let Some(json) = json::find(text) {
+        json::read(json, job)
+    } else if is_markup(text) {
+        formats::keepass::read_xml(text, job)
+    } else if formats::otpauth::fits(text) {
+        formats::otpauth::read(text, job)
+    } else {
+        table::read(text, job)
     }
 }
 
-fn misuses_the_engines_fields(item: &Item) -> bool {
-    let is_lists =
-        |value: &Value| value.as_object().is_some_and(|o| o.values().all(Value::is_array));
-    !item.get("trashed").is_none_or(Value::is_boolean)
-        || !item.get("conflicts").is_none_or(is_lists)
-}
-
-fn is_shared(item: &Item) -> bool {
-    ItemKind::of(item) == Some(ItemKind::Activity)
-        && matches!(item::text(item, "visibility"), "semi" | "public")
-        && !item::is_trashed(item)
-}
-
-fn fits_the_board(activity: &Item) -> bool {
-    let mut activity = activity.clone();
-    activity.retain(|_, value| !value.is_null());
-    activity.entry("title").or_insert("".into());
-    SharedFields::deserialize(activity).is_ok_and(|fields| fields.check().is_ok())
-}
-
-fn depth(value: &Value) -> usize {
-    match value {
-        Value::Array(values) => 1 + values.iter().map(depth).max().unwrap_or(0),
-        Value::Object(fields) => 1 + fields.values().map(depth).max().unwrap_or(0),
-        _ => 0,
-    }
-}
-
-/// Adds a custom field, even beside another of the same name.
-fn add_field(item: &mut Item, name: &str, value: &str) {
-    item::push(item, "fields", serde_json::json!({ "name": name, "value": value }));
-}
-
-/// Keeps another manager's bookkeeping, such as when an entry was last used, out of the way.
-fn add_detail(item: &mut Item, name: &str, value: Value) {
-    if let Value::Object(details) = item.entry("imported").or_insert(Item::new().into()) {
-        details.insert(header::key(name), value);
-    }
+fn is_markup(text: &str) -> bool {
+    text.trim_start().starts_with("<?xml")
+        || (text.trim_start().starts_with('<') && text.trim_end().ends_with('>'))
 }

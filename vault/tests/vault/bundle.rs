@@ -66,10 +66,10 @@ fn an_item_is_no_duplicate_while_it_brings_a_file_that_the_vault_lacks() {
     let note = |field: &str, name| {
         item(json!({"kind": "note", "title": "Receipts", field: [{"name": name, "size": 1}]}))
     };
-    let mut import =
-        read(export::json(&[note("attachments", "old"), note("attachments", "new")], 0));
+    let file = export::json(&[note("attachments", "old"), note("attachments", "new")], 0);
+    let mut import = crate::open(file, |_| ()).unwrap();
     import.drop_duplicates(&[note("files", "old")]);
-    assert_eq!(import.items, [note("attachments", "new")]);
+    assert_eq!(json!(import.items), json!([note("attachments", "new")]));
 }
 
 proptest! {

@@ -4,7 +4,7 @@ use std::{fs, path::Path};
 
 use proptest::prelude::*;
 use rimfrost_vault::archive::{self, ArchiveError};
-use rimfrost_vault::{Item, derived, export, item};
+use rimfrost_vault::{Item, derived, export, item, parts};
 use serde_json::{Value, json};
 
 use crate::{fixture, read};
@@ -96,7 +96,7 @@ fn the_bitwarden_export_needs_no_help_from_its_extra_key() {
     let entry = &file["items"][0];
     assert_eq!(entry["login"]["password"], item::text(login, "password"));
     assert_eq!(entry["login"]["uris"][0]["uri"], "https://ferry.example/login");
-    assert_eq!(entry["passwordHistory"][0]["lastUsedDate"], "2024-01-02T03:04:05Z");
+    assert_eq!(entry["passwordHistory"][0]["lastUsedDate"], "2024-01-02T03:04:05.678Z");
     assert_eq!(file["folders"], json!([{ "id": entry["folderId"], "name": "travel/sea" }]));
     assert_eq!((&entry["type"], entry.get("rimfrost_1")), (&json!(1), None));
 }
@@ -110,16 +110,97 @@ fn values_that_the_importer_passes_over_elsewhere_come_back_from_csv() {
     assert_eq!(read(export::csv([&login, &other])).items, [login, other]);
 }
 
-fn awkward_item() -> impl Strategy<Value = Item> {
+#[test]
+fn bitwardens_json_comes_back_as_it_went_in() {
+    let mut file: Value = serde_json::from_slice(&fixture("bitwarden-whole.json")).unwrap();
+    let items = read(file.to_string()).items;
+    let mut again: Value = serde_json::from_str(&export::bitwarden(&items)).unwrap();
+    assert_eq!(again["items"][0]["folderId"], again["folders"][0]["id"]);
+    for file in [&mut file, &mut again] {
+        (file["folders"][0]["id"], file["items"][0]["folderId"]) = Default::default();
+        file["items"]
+            .as_array_mut()
+            .unwrap()
+            .iter_mut()
+            .for_each(|entry| entry["id"] = Value::Null);
+    }
+    assert_eq!(again, file);
+}
+
+#[test]
+fn the_exchange_format_needs_no_help_from_its_extension() {
+    let mut items = read(fixture("bitwarden-whole.json")).items;
+    items[4]["private_key"] = rimfrost_vault::ssh::generate("").as_str().into();
+    let mut file: Value = serde_json::from_str(&export::cxf(&items, 0)).unwrap();
+    let entries = file["accounts"][0]["items"].as_array_mut().unwrap();
+    entries.iter_mut().for_each(|entry| entry["extensions"] = Value::Null);
+    let again = read(file.to_string()).items;
+    for (ours, theirs) in items.iter().zip(&again) {
+        for key in [
+            "kind",
+            "title",
+            "password",
+            "urls",
+            "tags",
+            "favorite",
+            "notes",
+            "number",
+            "exp_month",
+            "city",
+            "private_key",
+        ] {
+            assert_eq!(ours.get(key), theirs.get(key), "{key}");
+        }
+    }
+    assert_eq!(again[0]["passkeys"][0]["secret"], items[0]["passkeys"][0]["secret"]);
+
+    items[0]["passkeys"][0]["counter"] = 7.into();
+    assert!(
+        export::stays_out_of_cxf(&items[0])
+            && !export::cxf(&items, 0).contains(r#""type":"passkey""#)
+    );
+}
+
+#[test]
+fn an_edited_cell_wins_over_the_last_column() {
+    let login =
+        |notes| crate::item(json!({ "kind": "login", "title": " A ", "notes": notes, "other": 1 }));
+    let edited = export::csv([&login("one\r\ntwo")]).replacen("one\r\ntwo", "three", 1);
+    assert_eq!(read(edited).items, [login("three")]);
+}
+
+#[test]
+fn no_export_or_import_carries_the_keys_of_files_or_the_engines_records() {
+    let login = crate::item(
+        json!({ "kind": "login", "files": [{ "id": "a", "key": "hush", "hash": "b" }] }),
+    );
+    for file in [
+        export::json([&login], 0),
+        export::bitwarden([&login]),
+        export::csv([&login]),
+        export::cxf([&login], 0),
+    ] {
+        assert!(!file.contains("hush"), "{file}");
+    }
+    let items =
+        json!([login, { "kind": "rimfrost:membership" }, { "kind": "album", "files": ["a.png"] }]);
+    let import = read(json!({ "format": "rimfrost", "version": 1, "items": items }).to_string());
+    assert_eq!(json!(import.items), json!([{ "kind": "login" }, items[2]]));
+    assert_eq!(import.remarks(), [(rimfrost_vault::import::Remark::NoItem, 2)]);
+}
+
+pub fn awkward_item() -> impl Strategy<Value = Item> {
     let text = || r#"(\PC|[-=+@＝'";,: \t\r\n\x00]){0,8}"#;
     let list = || prop::collection::vec(text(), 0..3);
     let texts = [text(), text(), text(), text(), text()];
-    ("login|note", texts, list(), list(), list(), list()).prop_map(
+    ("login|note|card|identity|ssh_key", texts, list(), list(), list(), list()).prop_map(
         |(kind, texts, urls, tags, fields, old)| {
             let fields = fields.iter().map(|text| json!({ "name": text, "value": text }));
             let history =
                 old.iter().map(|text| json!({ "password": text, "replaced_at": text.len() }));
             let mut item = crate::item(json!({ "kind": kind }));
+            let parts = parts::of(&item).iter().zip(texts.iter().rev().chain(&tags));
+            parts.for_each(|(part, text)| item::set_text(&mut item, part.key, text));
             for (key, text) in ["title", "username", "password", "totp", "notes"].iter().zip(&texts)
             {
                 item::set_text(&mut item, key, text);
@@ -142,9 +223,9 @@ proptest! {
 
     #[test]
     fn every_export_imports_back_unchanged(items in prop::collection::vec(awkward_item(), 0..4)) {
-        for file in [export::json(&items, 0), export::bitwarden(&items), export::csv(&items)] {
+        for file in [export::json(&items, 0), export::bitwarden(&items), export::csv(&items), export::cxf(&items, 0)] {
             let import = read(&file);
-            prop_assert_eq!((&import.items, import.problems), (&items, vec![]), "{}", file);
+            prop_assert_eq!((&import.items, import.left_out), (&items, vec![]), "{}", file);
         }
     }
 

@@ -88,9 +88,10 @@ fn a_later_seed_is_the_default_only_when_chosen_and_then_sites_move_one_by_one()
 #[test]
 fn an_imported_seed_does_not_displace_the_default() {
     let own = stored(1, &[], 20);
-    let mut import = crate::read(export::json([&stored(2, &[], 10), &stored(1, &[], 5)], 0));
+    let mut import =
+        crate::open(export::json([&stored(2, &[], 10), &stored(1, &[], 5)], 0), |_| ()).unwrap();
     assert_eq!(import.drop_duplicates([&own]), 1);
-    assert_eq!(seed::default_seed([&own, &import.items[0]]), Some(0));
+    assert_eq!(seed::default_seed([&own, &import.items[0].item()]), Some(0));
 }
 
 #[test]

@@ -33,7 +33,11 @@ export function NumberField({ value, onValue, ...field }: NumberProps) {
   );
 }
 
-export function FileField({ onFile, ...field }: FieldProps & { onFile: (file?: File) => void }) {
+export function FileField({
+  onFile,
+  optional,
+  ...field
+}: FieldProps & { onFile: (file?: File) => void; optional?: boolean }) {
   return (
     <Field {...field}>
       {(wiring) => (
@@ -41,7 +45,7 @@ export function FileField({ onFile, ...field }: FieldProps & { onFile: (file?: F
           {...wiring}
           class="file"
           type="file"
-          required
+          required={!optional}
           onChange={(event) => onFile(event.currentTarget.files?.[0])}
         />
       )}

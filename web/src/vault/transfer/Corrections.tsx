@@ -12,7 +12,7 @@ const ROLES: [Role, string][] = [
   ["tags", "Tags"],
   ["folder", "Folder, as one tag"],
   ["flag", "Yes or no, as a tag"],
-  ["type", "Login or note"],
+  ["type", "Kind of item"],
   ["field", "A custom field"],
   ["fields", "Custom fields, one a line"],
   ["detail", "A detail to keep aside"],

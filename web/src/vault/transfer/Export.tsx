@@ -24,14 +24,18 @@ const FORMATS = [
     "Everything, activities and seeds included, under a passphrase. The age program opens it too.",
   ],
   ["json", "Plain JSON", "All but files, not encrypted."],
-  ["bitwarden", "Bitwarden JSON", "Logins and notes, for moving to another manager."],
-  ["csv", "CSV", "Logins and notes, for a spreadsheet."],
+  ["kdbx", "KeePass database", "For KeePassXC and its relatives, under a passphrase."],
+  ["bitwarden", "Bitwarden JSON", "For moving to Bitwarden, or to most other managers."],
+  ["cxf", "Credential Exchange Format", "The FIDO standard for moving, passkeys included."],
+  ["csv", "CSV", "For a spreadsheet."],
 ] as const;
 
 const ENDINGS: Record<ExportFormat, string> = {
   encrypted: ".json.age",
   json: ".json",
   bitwarden: "-bitwarden.json",
+  cxf: "-cxf.json",
+  kdbx: ".kdbx",
   csv: ".csv",
 };
 
@@ -58,21 +62,29 @@ export function Export() {
       const options = { withFiles, onProgress: setDone };
       await writeExport(account, items, passphrase, sink, options).finally(() => setDone(0));
     } else {
-      download(name, (await exportItems(items, format)) as Uint8Array<ArrayBuffer>);
+      download(name, (await exportItems(items, format, passphrase)) as Uint8Array<ArrayBuffer>);
     }
     toast(`Exported as ${name}.`);
     setPassphrase("");
     setRound(round + 1);
   }
 
-  const sealing = (
-    <>
+  const isWhole = format === "encrypted" || format === "json";
+  const protection =
+    format === "encrypted" || format === "kdbx" ? (
       <NewPassword
         label="Passphrase for the file"
         email={email}
         value={passphrase}
         onValue={setPassphrase}
       />
+    ) : (
+      <Notice tone="warning" title="This file is not encrypted">
+        Anyone who gets it can read your passwords. Delete it when you are done with it.
+      </Notice>
+    );
+  const sealing = (
+    <>
       {files.length > 0 && (
         <Checkbox
           label={`Include ${count(files.length, "file")} (${formatBytes(fileBytes)})`}
@@ -84,19 +96,21 @@ export function Export() {
       {done > 0 && <progress aria-label="Files exported" value={done} max={fileBytes} />}
     </>
   );
-  const warnings = (
+  const omissions = (
     <>
-      <Notice tone="warning" title="This file is not encrypted">
-        Anyone who gets it can read your passwords. Delete it when you are done with it.
-      </Notice>
       {files.length > 0 && (
         <Notice>
           It leaves out your {count(files.length, "file")}. The encrypted format keeps those.
         </Notice>
       )}
-      {format !== "json" && derived > 0 && (
+      {!isWhole && derived > 0 && (
         <Notice>
           It leaves out your {count(derived, "derived password")}. The first two formats keep those.
+        </Notice>
+      )}
+      {format === "cxf" && (
+        <Notice>
+          The standard hands on no passkey that has a signature counter. Few have one.
         </Notice>
       )}
     </>
@@ -112,7 +126,12 @@ export function Export() {
             submit="Export"
             working="Exporting…"
             email={email}
-            before={format === "encrypted" ? sealing : warnings}
+            before={
+              <>
+                {protection}
+                {format === "encrypted" ? sealing : omissions}
+              </>
+            }
             onProof={save}
           />
         </Section>

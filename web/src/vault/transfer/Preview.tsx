@@ -1,8 +1,16 @@
 import { useState } from "preact/hooks";
-import type { Data } from "rimfrost";
-import { contents, type ImportOptions, previewImport, summarize } from "rimfrost/vault";
+import type { Data, Log } from "rimfrost";
+import {
+  contents,
+  type ImportOptions,
+  type Preview as Reading,
+  readImport,
+  summarize,
+} from "rimfrost/vault";
 import { count } from "../../format.ts";
 import { useAccount } from "../../session/context.ts";
+import { logOf } from "../../spaces/logs.ts";
+import { PlaceField } from "../../spaces/Place.tsx";
 import { Button } from "../../ui/Button.tsx";
 import { useLoad } from "../../ui/load.ts";
 import { Notice } from "../../ui/Notice.tsx";
@@ -10,27 +18,46 @@ import { Section } from "../../ui/Page.tsx";
 import { KindMark } from "../items/RowLink.tsx";
 import { Pending, Secret } from "../values.tsx";
 import { Corrections } from "./Corrections.tsx";
+import { Locked } from "./Locked.tsx";
 
 const SAMPLES = 5;
 
 interface Props {
   bytes: Uint8Array;
-  onImport: (items: Data[]) => Promise<void>;
+  onImport: (log: Log, reading: Reading) => Promise<void>;
 }
+
+type Choices = ImportOptions & { keyFile?: Uint8Array; space?: string };
 
 /** What a file would add. Nothing is stored before the person agrees. */
 export function Preview({ bytes, onImport }: Props) {
   const account = useAccount();
-  const [options, setOptions] = useState<ImportOptions>({});
+  const [options, setOptions] = useState<Choices>({});
+  // A key can take seconds to derive, so the reading that opened the file is also the one shown.
+  const [readings] = useState(() => new WeakMap<Choices, Promise<Reading>>());
+  function read(choices: Choices): Promise<Reading> {
+    const fresh = async () => readImport(bytes, await logOf(account, choices).list(), choices);
+    const reading = readings.get(choices) ?? fresh();
+    readings.set(choices, reading);
+    return reading;
+  }
+  async function unlock(password: string, keyFile?: Uint8Array): Promise<void> {
+    const choices = { password, keyFile };
+    await read(choices);
+    setOptions(choices);
+  }
   const { value, error } = useLoad(async () => {
-    const preview = await previewImport(bytes, await account.list(), options);
+    const preview = await read(options);
     return { ...preview, options, samples: await samplesOf(preview.items.slice(0, SAMPLES)) };
   }, [options]);
   if (!value) return error ? <Pending error={error} /> : <progress aria-label="Reading the file" />;
+  if (value.lock)
+    return <Locked takesKeyFile={value.lock === "passwordOrKeyFile"} onOpen={unlock} />;
 
-  const { format, items, duplicates, problems, problemCount, warnings, samples } = value;
+  const { format, items, files, duplicates, problems, problemCount, warnings, samples } = value;
   const facts = [
-    `${count(items.length, "new item")}`,
+    count(items.length, "new item") +
+      (files.length > 0 ? ` with ${count(files.length, "file")}` : ""),
     duplicates > 0 && `${count(duplicates, "item")} that you already have`,
   ];
   return (
@@ -75,14 +102,23 @@ export function Preview({ bytes, onImport }: Props) {
         </ul>
       )}
       <Corrections preview={value} options={options} onOptions={setOptions} />
+      <PlaceField value={options.space} onValue={(space) => setOptions({ ...options, space })} />
       <div class="actions">
         <Button
           tone="primary"
           disabled={items.length === 0 || value.options !== options}
-          onClick={() => onImport(items)}
+          onClick={() => onImport(logOf(account, options), value)}
         >
           Import {count(items.length, "item")}
         </Button>
+        {files.length > 0 && (
+          <Button
+            disabled={value.options !== options}
+            onClick={() => onImport(logOf(account, options), { ...value, files: [] })}
+          >
+            Import without the files
+          </Button>
+        )}
       </div>
     </Section>
   );

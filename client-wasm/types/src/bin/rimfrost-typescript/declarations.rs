@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rimfrost_js_types as answers;
 use rimfrost_shared::wire;
-use rimfrost_vault::{coordinates, doubts, generate, import, parts, policy, totp};
+use rimfrost_vault::{coordinates, doubts, generate, parts, policy, totp};
 use ts_rs::{Config, TS, TypeVisitor};
 
 pub fn wire() -> String {
@@ -28,6 +28,7 @@ pub fn vault() -> String {
     all.visit::<answers::Editable>();
     all.visit::<answers::ExportFormat>();
     all.visit::<answers::Extras>();
+    all.visit::<answers::ImportOptions>();
     all.visit::<answers::Preview>();
     all.visit::<answers::SeedBackup>();
     all.visit::<answers::SeedSurvey>();
@@ -35,7 +36,6 @@ pub fn vault() -> String {
     all.visit::<coordinates::Coordinates>();
     all.visit::<doubts::Doubt>();
     all.visit::<generate::PasswordOptions>();
-    all.visit::<import::Options>();
     all.visit::<parts::Part>();
     all.visit::<policy::Assessment>();
     all.visit::<answers::Report>();

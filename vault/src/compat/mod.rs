@@ -2,6 +2,9 @@
 
 #![allow(deprecated)]
 
+#[cfg(feature = "transfer")]
+pub mod import;
+
 use crate::url::Address;
 use crate::{Item, ItemKind};
 
