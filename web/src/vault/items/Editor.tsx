@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import type { Data, Item } from "rimfrost";
 import { contents, type Doubt, doubts, revise, totpCode } from "rimfrost/vault";
 import { navigate } from "../../router.ts";
@@ -75,7 +75,7 @@ export function Editor(props: { id?: string; kind?: Kind }) {
   );
 
   // "New item" leads to a login's form, where a half-typed card would be out of sight.
-  useEffect(() => {
+  useLayoutEffect(() => {
     const typed = kindNamed(draft.value?.kind);
     if (typed && props.kind === "login") navigate(`/vault/new/${typed}`, { replace: true });
   }, [draft.ready]);
