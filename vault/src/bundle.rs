@@ -99,7 +99,7 @@ pub fn drop_stored_files(item: &mut Item) {
     fn is_list(value: &Value) -> bool {
         let is_file =
             |member: &Value| ["id", "key", "hash"].iter().all(|it| member[it].is_string());
-        value.as_array().is_some_and(|members| members.iter().all(is_file))
+        value.as_array().is_some_and(|members| members.is_empty() || members.iter().any(is_file))
     }
     item.retain(|name, value| match (name.as_str(), value) {
         (STORED, value) => !is_list(value),

@@ -71,6 +71,17 @@ impl Document {
         members.flatten().filter(|member| seen.insert(member.canonical())).collect()
     }
 
+    /// Makes one list of the files that the first release's merge left in several, since a file
+    /// that nothing names is erased. Tells whether there were such lists.
+    pub(crate) fn gather_files(&mut self) -> bool {
+        let files = self.files();
+        let is_split = self.conflicts.contains_key(FILES) && !files.is_empty();
+        if is_split {
+            self.set_files(&files);
+        }
+        is_split
+    }
+
     /// For an item that leaves a space with no server at hand, and so without its files.
     pub(crate) fn leaving_files_in(self, space: SpaceId) -> Self {
         let mark = |member: Field| match member.read::<Attachment>() {

@@ -6,6 +6,9 @@ use super::{Document, Field};
 impl Document {
     /// Ends the conflict in `field` in favour of `chosen`. `now` is in Unix seconds.
     pub fn choose(&mut self, field: &str, chosen: Option<Field>, now: u64) {
+        if field == kinds::FILES && self.gather_files() {
+            return;
+        }
         let mut others = self.conflicts.remove(field).unwrap_or_default();
         others.extend(self.fields.remove(field));
         self.fields.extend(chosen.map(|value| (field.to_owned(), value)));

@@ -35,6 +35,7 @@ impl Log {
         };
         let copy = |item: &Item| {
             let mut copy = to.admit(&item.clone().into_object())?.unpublished();
+            copy.gather_files();
             if !with_history {
                 copy.fields.remove(kinds::HISTORY);
                 copy.conflicts.clear();

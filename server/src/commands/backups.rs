@@ -103,7 +103,13 @@ pub async fn restore(
          Warning: passwords, recovery codes and second factors are again those of the backup.\n\
          Deleted and disabled accounts and withdrawn listings are back as they were then.\n\
          So are members who were removed from a space, until one of its admins repairs it.\n\
-         Tell your users. A device that holds newer data will offer to repair the account.")
+         Tell your users. A device that holds newer data will offer to repair the account.")?;
+    let check_files = async |store: &Store| {
+        let survey = shelf.survey(store, async |_, _, _| Ok(())).await?;
+        survey.refuse_damage(store, "All else is restored.").await
+    };
+    // A backup without files is no failure: they may come from elsewhere.
+    storage.with(check_files).await.or_else(|missing| say(format_args!("Warning: {missing}")))
 }
 
 /// It leaves the database alone, so the server can go on running.

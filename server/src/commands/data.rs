@@ -26,14 +26,17 @@ pub async fn check(storage: &Storage, repair: bool, accept_damage: bool) -> Resu
     let shelf = storage.shelf()?;
     let check = async |store: &Store| {
         store.require_current().await?;
+        // Whoever came to accept damage to the database has not been told of any to files yet.
+        let gives_up_files = accept_damage && store.faults().await?.damage.is_empty();
         if repair {
             store.repair(accept_damage).await?;
         }
         let faults = store.faults().await?;
         faults.refuse_damage(Faults::ADVICE)?;
         let survey = shelf.survey(store, async |_, _, _| Ok(())).await?;
-        if accept_damage {
+        if gives_up_files && !survey.damaged.is_empty() {
             survey.give_up(store, Clock::system().seconds()).await?;
+            say(format_args!("Files given up: {}.", survey.damaged.len()))?;
         }
         survey.refuse_damage(store, "The database is sound.").await.and(Ok((faults, survey.sound)))
     };

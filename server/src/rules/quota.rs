@@ -130,10 +130,11 @@ async fn room(
     let (bytes, records) = (policy.max_account_bytes, policy.max_account_records);
     match payer {
         Payer::Owner => {
-            // Spaces that were handed on may hold more than their share.
+            // Spaces that were handed on, or that took files back, may hold more than their share.
             let Load { spaces, own_files } = Load::of(policy, db, log.account()).await?;
+            let share = for_spaces(bytes).saturating_sub(own_files);
             Ok(Holdings {
-                bytes: (bytes - spaces.bytes.min(for_spaces(bytes))).saturating_sub(own_files),
+                bytes: (bytes - spaces.bytes.min(share)).saturating_sub(own_files),
                 records: records - spaces.records.min(for_spaces(records)),
             })
         }

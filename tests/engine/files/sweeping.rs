@@ -79,3 +79,14 @@ async fn an_unreadable_record_stops_the_sweep() {
     log.sync().await.unwrap();
     assert_eq!(released(&pair).await, [file.id]);
 }
+
+#[tokio::test]
+async fn settling_a_conflict_between_lists_of_files_keeps_them_all() {
+    let pair = Pair::new().await;
+    let log = pair.a.own_log();
+    let file = log.upload("beside", "", &mut &b"1"[..]).await.unwrap();
+    let id = pair.shared(json!({ "title": "Papers", "conflicts": { "files": [[file]] } })).await;
+    pair.a.resolve(&item(&pair.a, id).await, "files", &json!([])).await.unwrap();
+    let settled = item(&pair.a, id).await;
+    assert_eq!((settled.files().len(), settled.conflicts.len()), (1, 0));
+}

@@ -83,7 +83,8 @@ impl Shelf {
 
     /// Stores a part in place of a missing or damaged one.
     pub async fn mend(&self, place: Place, part: Part, bytes: Bytes) -> Result<()> {
-        if self.get(place, part).await?.is_some_and(|old| old.is_intact() && old.bytes == bytes) {
+        let old = self.get(place, part).await.ok().flatten();
+        if old.is_some_and(|old| old.is_intact() && old.bytes == bytes) {
             return Ok(());
         }
         let path = path(place, part);

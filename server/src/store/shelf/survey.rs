@@ -18,6 +18,10 @@ pub struct Survey {
     pub sound: u64,
     /// Those with a part that is missing or differs from its checksum.
     pub damaged: Vec<FileRow>,
+    /// Some part was there, so this is a place where the server has kept files.
+    has_found_any: bool,
+    /// Some part could not be read, which says nothing of what it holds.
+    has_failed: bool,
 }
 
 impl Shelf {
@@ -39,8 +43,13 @@ impl Shelf {
                 let mut parts =
                     stream::iter(Part::all(file.layout)).map(read).buffered(READS_AT_ONCE);
                 while let Some((part, stored)) = parts.next().await {
+                    let Ok(stored) = stored.inspect_err(|error| tracing::warn!(%error)) else {
+                        (survey.has_failed, is_sound) = (true, false);
+                        break;
+                    };
+                    survey.has_found_any |= stored.is_some();
                     let length = part.length(file.layout);
-                    match stored?
+                    match stored
                         .filter(|it| it.is_intact() && Some(it.bytes.len() as u64) == length)
                     {
                         Some(stored) => visit(place, part, stored.bytes).await?,
@@ -114,6 +123,12 @@ impl Survey {
 
     /// Has the server erase what is left of the damaged files.
     pub async fn give_up(&self, store: &Store, now: i64) -> Result<(), Failure> {
+        if !self.damaged.is_empty() && (self.has_failed || !self.has_found_any) {
+            return Err(Failure::new(
+                "no file was given up, since they cannot be read or none is there at all. Check \
+                 that --data-dir and --files-url are the server's.",
+            ));
+        }
         let mut tx = store.write().await?;
         for file in &self.damaged {
             tx.move_file(file.place, (file.state, FileState::Doomed), now).await?;

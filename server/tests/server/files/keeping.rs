@@ -61,6 +61,10 @@ async fn a_damaged_file_is_named_and_can_be_put_back_or_given_up() {
         assert!(file.is_served(&ada).await);
     }
 
+    let elsewhere = format!("--files-url=file://{}", storage.path("elsewhere"));
+    let refusal = storage.command(&["check", "--repair", "--accept-damage", &elsewhere]).await;
+    assert!(refusal.unwrap_err().contains("no file was given up") && file.is_served(&ada).await);
+
     fs::remove_file(&chunk).unwrap();
     assert!(storage.command(&["backup", &partial]).await.unwrap_err().contains("holds all else"));
     storage.command(&["restore", "--only-files", &partial]).await.unwrap_err();
