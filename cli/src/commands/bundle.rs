@@ -53,7 +53,8 @@ pub async fn export(
     let cannot = |error| Exit::Storage.because(format!("cannot write {destination}: {error}"));
     let progress = Progress::start("Encrypting");
     let out = destination.begin().map_err(cannot)?;
-    let mut writer = Writer::new(out, passphrase, &export::json(items, now())).map_err(cannot)?;
+    let mut writer =
+        Writer::new(out, passphrase, &export::json_of(items, now())).map_err(cannot)?;
     drop(progress);
 
     let log = vault.log(vault.space()).await?;

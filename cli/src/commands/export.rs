@@ -34,9 +34,9 @@ pub async fn export(context: &Context, args: &Export) -> Result<()> {
             Format::Encrypted => {
                 bundle::export(vault, &all, &destination, &passphrase()?, !args.no_files).await
             }
-            Format::Json => write(export::json(all.items(), now())),
-            Format::Bitwarden => write(export::bitwarden(all.items())),
-            Format::Csv => write(export::csv(all.items())),
+            Format::Json => write(export::json_of(all.items(), now())),
+            Format::Bitwarden => write(export::bitwarden_of(all.items())),
+            Format::Csv => write(export::csv_of(all.items())),
             Format::Cxf => write(export::cxf(all.items(), now())),
             Format::Kdbx => {
                 let (passphrase, _progress) = (passphrase()?, Progress::start("Encrypting"));

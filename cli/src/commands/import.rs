@@ -31,6 +31,9 @@ pub async fn import(context: &Context, args: &Import) -> Result<()> {
     if !args.dry_run && reading.cautions.contains(&Caution::NoHeader) {
         return Err(bad_input("nothing was imported: name the columns, as in --column 3=password"));
     }
+    if !args.dry_run && reading.cautions.iter().any(|it| matches!(it, Caution::ByLayout(_))) {
+        terminal::agree("Import it so? --dry-run shows what that gives.", false)?;
+    }
     if args.no_files {
         reading.items.iter_mut().for_each(|found| found.files.clear());
     }

@@ -9,6 +9,8 @@ use super::{BadLine, Cursor, titled, with_notes};
 const ESCAPES: [(char, char); 7] =
     [('n', '\n'), ('r', '\r'), ('t', '\t'), ('"', '"'), ('\\', '\\'), ('$', '$'), ('`', '`')];
 
+const READS_DIFFERENTLY: &str = "reads differently in a shell and in dotenv: put each variable on \
+    its own line, with its value in single quotes";
 const RUNS_A_COMMAND: &str =
     "would run a command in a shell: put the value itself there, in single quotes";
 
@@ -122,7 +124,15 @@ fn starts_assignment(text: &str) -> bool {
 fn value(cursor: &mut Cursor<'_>, name: &str, is_exported: bool) -> Result<String, BadLine> {
     let after_blank = !cursor.take_while(is_blank).is_empty();
     if cursor.eat("\"") {
+        let source = cursor.rest;
         let value = cursor.quoted('"', &ESCAPES)?;
+        let written = source[..source.len() - cursor.rest.len()].replace(r"\\", "");
+        if is_exported && written.replace(r"\`", "").contains('`') {
+            return Err(cursor.bad(RUNS_A_COMMAND));
+        }
+        if is_exported && [r"\n", r"\r", r"\t"].iter().any(|escape| written.contains(escape)) {
+            return Err(cursor.bad(READS_DIFFERENTLY));
+        }
         return refuse_commands(cursor, value, is_exported);
     }
     if cursor.eat("`") {
@@ -150,6 +160,7 @@ fn unquoted(
     is_exported: bool,
     mut after_blank: bool,
 ) -> Result<String, BadLine> {
+    let starts_after_blank = after_blank;
     let ends = |(at, c): &(usize, char)| {
         let (rest, was_blank) =
             (&cursor.rest[*at..], std::mem::replace(&mut after_blank, is_blank(*c)));
@@ -171,9 +182,10 @@ fn unquoted(
         || value.ends_with(" \\")
         || value.starts_with("$'")
         || value.starts_with("<<")
-        || (is_exported && value.contains(['\\', '"', '\'']));
+        || (is_exported && value.contains(['\\', '"', '\'', '`']))
+        || (is_exported && starts_after_blank && starts_assignment(value));
     if is_shell {
-        return Err(cursor.bad("reads differently in a shell and in dotenv: put each variable on its own line, with its value in single quotes"));
+        return Err(cursor.bad(READS_DIFFERENTLY));
     }
     refuse_commands(cursor, value.to_owned(), is_exported)
 }

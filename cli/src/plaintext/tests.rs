@@ -167,3 +167,12 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_exported_value_that_a_shell_reads_otherwise_is_refused() {
+    for line in
+        ["export A=\"`cat key`\"", "export A=x`id`", r#"export A="pa\tss""#, "export A= B=2"]
+    {
+        assert!(super::dotenv::read(line, "shop").is_err(), "{line}");
+    }
+}

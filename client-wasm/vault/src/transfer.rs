@@ -93,13 +93,13 @@ pub fn export_items(items: Array, format: JsValue, passphrase: &str) -> Answer<V
         .iter()
         .map_while(|item| from_js::<Item>(&item).map_err(|why| failure = Some(why)).ok());
     let file = match from_js(&format)? {
-        ExportFormat::Json => export::json(items, now()).into(),
-        ExportFormat::Bitwarden => export::bitwarden(items).into(),
-        ExportFormat::Csv => export::csv(items).into(),
+        ExportFormat::Json => export::json_of(items, now()).into(),
+        ExportFormat::Bitwarden => export::bitwarden_of(items).into(),
+        ExportFormat::Csv => export::csv_of(items).into(),
         ExportFormat::Cxf => export::cxf(items, now()).into(),
         ExportFormat::Kdbx => export::keepass(items, passphrase)?,
         ExportFormat::Encrypted => {
-            archive::encrypt(export::json(items, now()).as_bytes(), passphrase)?
+            archive::encrypt(export::json_of(items, now()).as_bytes(), passphrase)?
         }
     };
     failure.map_or(Ok(file), Err)

@@ -24,7 +24,7 @@ const IDENTITY: &str = "title:honorific firstName:first_name middleName:middle_n
 const AS_FIELDS: [(&str, &str); 2] = [("pin", "PIN"), ("birth_date", "Date of birth")];
 
 /// The first tag becomes the folder, since an item can be in only one.
-pub fn bitwarden(items: impl IntoIterator<Item = impl Borrow<Item>>) -> String {
+pub fn bitwarden_of(items: impl IntoIterator<Item = impl Borrow<Item>>) -> String {
     let (mut ids, mut folders) = (BTreeMap::<String, String>::new(), Folders::default());
     let entries = items.into_iter().filter(|item| is_portable(item.borrow())).map(|item| {
         let item = item.borrow();

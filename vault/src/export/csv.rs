@@ -23,7 +23,7 @@ pub const HEADER: [&str; 10] = [
 ];
 
 /// UTF-8 with a byte-order mark, without which Excel misreads it. No cell can run as a formula.
-pub fn csv(items: impl IntoIterator<Item = impl Borrow<Item>>) -> String {
+pub fn csv_of(items: impl IntoIterator<Item = impl Borrow<Item>>) -> String {
     let mut csv = format!("\u{feff}{}\r\n", HEADER.join(","));
     for item in items.into_iter().filter(|item| is_portable(item.borrow())) {
         let item = item.borrow();

@@ -10,8 +10,8 @@ pub(crate) mod remainder;
 
 use std::borrow::Borrow;
 
-pub use bitwarden::bitwarden;
-pub use csv::csv;
+pub use bitwarden::bitwarden_of;
+pub use csv::csv_of;
 pub(crate) use csv::{HEADER as CSV_HEADER, cells as csv_cells};
 pub use cxf::{cxf, stays_out_of_cxf};
 pub(crate) use keepass::entry as keepass_entry;
@@ -24,7 +24,7 @@ pub(crate) const FORMAT: &str = "rimfrost";
 pub(crate) const VERSION: u64 = 1;
 
 /// Everything, the trash and unknown kinds included, with one item on each line.
-pub fn json(items: impl IntoIterator<Item = impl Borrow<Item>>, now: i64) -> String {
+pub fn json_of(items: impl IntoIterator<Item = impl Borrow<Item>>, now: i64) -> String {
     let mut json = format!(
         "{{\"format\":\"{FORMAT}\",\"version\":{VERSION},\"exported_at\":{now},\"items\":[\n"
     );
@@ -68,4 +68,19 @@ fn append_lines(json: &mut String, entries: impl Iterator<Item = Value>) {
 /// A text, or null for an empty one.
 fn text_or_null(item: &Item, key: &str) -> Value {
     Some(item::text(item, key)).filter(|text| !text.is_empty()).into()
+}
+
+/// [`json_of`], for items that are all in memory.
+pub fn json<'a>(items: impl IntoIterator<Item = &'a Item>, now: i64) -> String {
+    json_of(items, now)
+}
+
+/// [`bitwarden_of`], for items that are all in memory.
+pub fn bitwarden<'a>(items: impl IntoIterator<Item = &'a Item>) -> String {
+    bitwarden_of(items)
+}
+
+/// [`csv_of`], for items that are all in memory.
+pub fn csv<'a>(items: impl IntoIterator<Item = &'a Item>) -> String {
+    csv_of(items)
 }

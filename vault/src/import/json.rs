@@ -13,6 +13,7 @@ const KEYS: usize = 1_000;
 const SAMPLES: usize = 20;
 /// Folders nest no deeper, so a loop among them ends.
 const FOLDER_DEPTH: usize = 32;
+const FOLDER_NAME_CHARS: usize = 1_000;
 
 /// A manager's JSON. Add it to [`formats::JSON`].
 pub struct Format {
@@ -204,7 +205,9 @@ impl Folders {
     }
 
     pub fn add(&mut self, id: &str, name: &str, parent: &str) {
-        self.0.extend((!id.is_empty()).then(|| (id.into(), (name.into(), parent.into()))));
+        // A path is joined anew for each mention, so no name in it may be huge.
+        let name = name.chars().take(FOLDER_NAME_CHARS).collect();
+        self.0.extend((!id.is_empty()).then(|| (id.into(), (name, parent.into()))));
     }
 
     pub fn path(&self, id: &str) -> String {

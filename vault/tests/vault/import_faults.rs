@@ -167,3 +167,14 @@ fn ten_thousand_logins_import_in_one_go() {
     let items = read(format!("name,url,username,password\n{rows}")).items;
     assert_eq!((items.len(), item::text(&items[9_999], "password")), (10_000, "p9999"));
 }
+
+#[test]
+fn no_row_is_taken_for_a_header_or_passed_over_above_one() {
+    let enpass = "Bank,Username,ann,Password,hunter2,URL,bank.example\n\
+                  Visa,Cardholder,Ann,Number,4111,CVC,123\n";
+    assert_eq!(outcome(&read(enpass)), (vec!["Bank", "Visa"], vec![]));
+
+    let joined =
+        "url,password\na.example,first\nname,url,username,password\nB,b.example,bo,second\n";
+    assert_eq!(outcome(&read(joined)), (vec!["B"], vec![(2, Reason::AboveHeader)]));
+}

@@ -86,6 +86,7 @@ fn attach(draft: &mut Draft, file: Json) {
 fn fits(rows: &[Cells], _: &str) -> bool {
     let is_label = |cell: &str| {
         matches!(meaning(cell), Some((Role::Username | Role::Password | Role::Url, _)))
+            || matches!(&*bare(cell), "cardholder" | "cvc" | "firstname" | "lastname")
     };
     let labels =
         |cells: &Cells| cells.iter().skip(1).step_by(2).filter(|cell| is_label(cell)).count();

@@ -51,8 +51,13 @@ fn read(database: &Database, job: &mut Job) -> Result<(), Refusal> {
     for entry in &database.entries {
         let is_text = entry.strings.iter().try_for_each(|string| job.check_text(&string.value));
         let mut resolved = entry.clone();
+        let mut bytes = 0;
         for string in &mut resolved.strings {
-            string.value = references.resolve(&string.value, &mut { FUEL });
+            // Past this the item is refused for its size, whatever more its references would add.
+            if bytes <= ITEM_BYTES {
+                string.value = references.resolve(&string.value, &mut { FUEL });
+            }
+            bytes += string.value.len();
         }
         let mut draft = draft(&resolved);
         let (path, is_binned) = database.path(entry.group);

@@ -51,7 +51,9 @@ fn cell(draft: &mut Draft, column: &str, cell: &str) -> bool {
     match column {
         "folder" => draft.tag(&path(cell)),
         // Its rights follow its name, as in `Team#edit#reshare`.
-        "sharedfolder" => draft.tag(&path(cell.split('#').next().unwrap_or(cell))),
+        "sharedfolder" => {
+            draft.tag(&path(cell.trim_end_matches("#reshare").trim_end_matches("#edit")))
+        }
         _ => return false,
     }
     true

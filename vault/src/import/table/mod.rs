@@ -102,14 +102,18 @@ pub fn read(text: &str, job: &mut Job) -> Result<(), Refusal> {
     }
 
     let mut rows = Rows::new(text, header.dialect).peekable();
-    let mut is_first = true;
+    let (mut is_first, mut entry_cells) = (true, 3);
     while let Some((number, cells)) = rows.next() {
         if number > header.number {
             let edge = (std::mem::take(&mut is_first), rows.peek().is_none());
             job.add(number, cells.and_then(|cells| row(&header, job, &cells, edge)))?;
         } else if number < header.number {
             // A title is passed over, but a row that is full enough to be an entry is not.
-            if cells.is_ok_and(|cells| filled(&cells) >= 3) {
+            let cells = cells.unwrap_or_default();
+            if cells.len() == 2 && cells.iter().all(|name| meaning(name).is_some()) {
+                // The header of a narrower file, which this one was joined to.
+                entry_cells = 2;
+            } else if filled(&cells) >= entry_cells {
                 job.add(number, Err(Reason::AboveHeader))?;
             }
         }
