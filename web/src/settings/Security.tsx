@@ -12,7 +12,15 @@ import { NewCodeDialog } from "./NewCodeDialog.tsx";
 import { Setting } from "./Setting.tsx";
 import { DisableTotp, EnableTotp } from "./totp.tsx";
 
-type Change = "password" | "email" | "confirm-email" | "code" | "rotate" | "enable-totp" | "disable-totp" | "delete";
+type Change =
+  | "password"
+  | "email"
+  | "confirm-email"
+  | "code"
+  | "rotate"
+  | "enable-totp"
+  | "disable-totp"
+  | "delete";
 
 export default function Security() {
   const account = useAccount();
@@ -54,8 +62,12 @@ export default function Security() {
             <bdi>{info?.email ?? account.profile.email}</bdi>
           </Setting>
           {mail?.available && (
-            <Setting title="Mail" action={!mail.confirmed && start("confirm-email", "Confirm email")}>
-              {mail.confirmed ? "Your address is confirmed." : "Your address is not confirmed."} It is told of new devices, lockouts and changes here.
+            <Setting
+              title="Mail"
+              action={!mail.confirmed && start("confirm-email", "Confirm email")}
+            >
+              {mail.confirmed ? "Your address is confirmed." : "Your address is not confirmed."} It
+              is told of new devices, lockouts and changes here.
               {mail.confirmed && mail.guards_recovery && " A recovery needs a code sent there too."}
             </Setting>
           )}
@@ -92,7 +104,9 @@ export default function Security() {
       </Section>
 
       {change === "email" && <ChangeEmail {...dialog} />}
-      {change === "confirm-email" && <ConfirmEmail guardsRecovery={mail?.guards_recovery ?? false} onClose={onClose} />}
+      {change === "confirm-email" && (
+        <ConfirmEmail guardsRecovery={mail?.guards_recovery ?? false} onClose={onClose} />
+      )}
       {change === "password" && <ChangePassword {...dialog} />}
       {change === "enable-totp" && <EnableTotp onClose={onClose} />}
       {change === "disable-totp" && <DisableTotp onClose={onClose} />}
