@@ -1,7 +1,8 @@
 //! The server beside atuin-server and bare SQLite, on loopback, in one run.
 //!
 //! `cargo bench -p rimfrost-server` runs `peers`, `scale`, `streams`, `sign-ins` and `neighbours`.
-//! Name some after `--` to run only those, or `postgres` for the figures on that database.
+//! Name some after `--` to run only those, `postgres` for the figures on that database, or `floor`
+//! for those of `peers` that need no atuin-server.
 
 #![allow(clippy::unwrap_used, reason = "a benchmark that meets an error must stop")]
 
@@ -34,6 +35,7 @@ async fn main() {
     for part in if named.is_empty() { usual } else { named } {
         match part.as_str() {
             "peers" => peers::compare().await,
+            "floor" => peers::alone().await,
             "postgres" => peers::on_postgres().await,
             "scale" => scale::from_10_000_to_100_000().await,
             "streams" => load::streams().await,

@@ -32,16 +32,13 @@ pub async fn compare() {
     for _ in 0..ROUNDS {
         ours.push(round(&Rimfrost::start(Storage::new(Backend::Sqlite))).await);
         theirs.push(round(&Atuin::start().await).await);
-        let mut floor = Floor::start();
-        let (upload, download) = (millis(floor.write(10, 1000)), millis(floor.read()));
-        let singles = rate(SINGLE_WRITES, floor.write(SINGLE_WRITES, 1));
-        floors.push([upload, download, f64::NAN, singles, f64::NAN, f64::NAN]);
+        floors.push(floor_round());
     }
     heading(&["Work", "Rimfrost", "atuin-server", "Bare SQLite", "Times better", "Target"]);
     for (index, (work, unit, target)) in WORK.into_iter().enumerate() {
-        let [ours, theirs, floor] = [&ours, &theirs, &floors].map(|rounds| middle(rounds, index));
+        let [ours, theirs] = [&ours, &theirs].map(|rounds| middle(rounds, index));
         let ratio = if unit == "a second" { ours / theirs } else { theirs / ours };
-        let floor = if floor.is_nan() { String::new() } else { figure(floor, unit) };
+        let floor = floor_cell(&floors, index, unit);
         let verdict = verdict(&format!("{target}×"), ratio >= target);
         row(&[
             work,
@@ -52,8 +49,38 @@ pub async fn compare() {
             &verdict,
         ]);
     }
+    against_the_floor(&ours, &floors);
+}
+
+/// The same without atuin-server, which takes long to build.
+pub async fn alone() {
+    let (mut ours, mut floors) = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        ours.push(round(&Rimfrost::start(Storage::new(Backend::Sqlite))).await);
+        floors.push(floor_round());
+    }
+    heading(&["Work", "Rimfrost", "Bare SQLite"]);
+    for (index, (work, unit, _)) in WORK.into_iter().enumerate() {
+        row(&[work, &figure(middle(&ours, index), unit), &floor_cell(&floors, index, unit)]);
+    }
+    against_the_floor(&ours, &floors);
+}
+
+fn floor_round() -> Round {
+    let mut floor = Floor::start();
+    let (upload, download) = (millis(floor.write(10, 1000)), millis(floor.read()));
+    let singles = rate(SINGLE_WRITES, floor.write(SINGLE_WRITES, 1));
+    [upload, download, f64::NAN, singles, f64::NAN, f64::NAN]
+}
+
+fn floor_cell(floors: &[Round], index: usize, unit: &str) -> String {
+    let floor = middle(floors, index);
+    if floor.is_nan() { String::new() } else { figure(floor, unit) }
+}
+
+fn against_the_floor(ours: &[Round], floors: &[Round]) {
     heading(&["Against bare SQLite", "Times slower", "Target"]);
-    at_most("Upload of 10,000 records", middle(&ours, 0) / middle(&floors, 0), 2.0);
+    at_most("Upload of 10,000 records", middle(ours, 0) / middle(floors, 0), 2.0);
 }
 
 fn at_most(what: &str, times: f64, target: f64) {
